@@ -1,0 +1,1 @@
+"""Fields, input conversion, elimination and long products. Knows nothing of workers."""

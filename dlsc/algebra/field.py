@@ -1,0 +1,141 @@
+"""What the rest of the package may ask of a field.
+
+Inside the package, matrices are plain NumPy arrays and a `Field` does their arithmetic.
+Only `wrap` makes the galois arrays that users see.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+
+
+class Field(ABC):
+    """Linear algebra on rows: a basis, a kernel or a solution is always a stack of rows."""
+
+    name: str
+    order: int  # 0 for the reals
+    prime = 0  # the order, if that is a prime
+    dtype: np.dtype[Any]
+
+    @property
+    def exact(self) -> bool:
+        return self.order > 0
+
+    @property
+    @abstractmethod
+    def public(self) -> Any:
+        """The galois class, or "real"."""
+
+    @abstractmethod
+    def wrap(self, A: Array) -> Array:
+        """A, as users see it."""
+
+    @abstractmethod
+    def random(self, rng: Generator, rows: int, columns: int) -> Array:
+        """Independent entries: uniform, or Gaussian over the reals."""
+
+    @abstractmethod
+    def multiply(self, A: Array, B: Array) -> Array:
+        """Entry by entry, with broadcasting."""
+
+    @abstractmethod
+    def subtract(self, A: Array, B: Array) -> Array:
+        """Entry by entry, with broadcasting."""
+
+    @abstractmethod
+    def matmul(self, A: Array, *parts: Array) -> Array:
+        """A times the parts stacked, without stacking long ones in memory."""
+
+    @abstractmethod
+    def basis(self, A: Array) -> Array:
+        """Independent rows that span the rows of A."""
+
+    @abstractmethod
+    def kernel(self, A: Array) -> Array:
+        """A basis of the x with A x = 0."""
+
+    @abstractmethod
+    def solve(self, A: Array, B: Array) -> Array | None:
+        """An X with X A = B, or None if a row of B lies outside the span of A."""
+
+    @abstractmethod
+    def effort(self, rows: int, columns: int) -> float:
+        """The work of one elimination, in units of roughly a second.
+
+        A formula and not a clock, so that every machine makes the same choices.
+        """
+
+    def reciprocal(self, A: Array) -> Array:
+        """Entry by entry; no entry may be 0."""
+        values, where = np.unique(A, return_inverse=True)
+        return np.asarray(self.wrap(values) ** -1).astype(self.dtype)[where.reshape(A.shape)]
+
+    def rank(self, A: Array) -> int:
+        return len(self.basis(A))
+
+    def normalised(self, A: Array) -> Array:
+        """A with rows of one scale, in a field that has such a thing."""
+        return A
+
+    def zeros(self, *shape: int) -> Array:
+        return np.zeros(shape, self.dtype)
+
+    def eye(self, size: int) -> Array:
+        return np.eye(size, dtype=self.dtype)
+
+    def subspace(self, rng: Generator, A: Array, size: int) -> Array:
+        """At most `size` rows in the span of A: all of A, or random combinations."""
+        if len(A) <= size:
+            return A
+        return self.basis(self.matmul(self.random(rng, size, len(A)), A))
+
+    def spread(self, A: Array, split: int) -> Array:
+        """A ⊗ I: the map that A induces on messages cut into `split` pieces."""
+        if split == 1:
+            return A
+        return np.kron(A, np.eye(split, dtype=A.dtype))
+
+
+class FiniteField(Field):
+    """Elements are the integers 0, …, q - 1; everything follows from the echelon form."""
+
+    @abstractmethod
+    def _reduce(self, A: Array) -> Array:
+        """The non-zero rows of the reduced echelon form of a matrix that is not empty."""
+
+    def wrap(self, A: Array) -> Array:
+        return A.astype(self.public.dtypes[0], copy=False).view(self.public)
+
+    def random(self, rng: Generator, rows: int, columns: int) -> Array:
+        if self.order < 2**63:
+            return rng.integers(self.order, size=(rows, columns)).astype(self.dtype)
+        size = self.order.bit_length() // 8 + 9  # 64 spare bits: the bias is below 2^-64
+        draws = [int.from_bytes(rng.bytes(size)) % self.order for _ in range(rows * columns)]
+        return np.array(draws, object).reshape(rows, columns)
+
+    def basis(self, A: Array) -> Array:
+        return self._reduce(A) if A.size else self.zeros(0, A.shape[1])
+
+    def _echelon(self, A: Array) -> tuple[Array, Array]:
+        R = self.basis(A)
+        return R, (R != 0).argmax(axis=1) if len(R) else np.zeros(0, int)
+
+    def kernel(self, A: Array) -> Array:
+        R, pivots = self._echelon(A)
+        free = np.delete(np.arange(A.shape[1]), pivots)
+        X = self.zeros(len(free), A.shape[1])
+        X[np.arange(len(free)), free] = 1
+        X[:, pivots] = self.subtract(self.zeros(1), R[:, free].T)
+        return X
+
+    def solve(self, A: Array, B: Array) -> Array | None:
+        R, pivots = self._echelon(np.concatenate([A, B]).T)
+        if len(pivots) and pivots[-1] >= len(A):
+            return None
+        X = self.zeros(len(B), len(A))
+        X[:, pivots] = R[:, len(A) :].T
+        return X

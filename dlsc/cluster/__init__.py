@@ -1,0 +1,1 @@
+"""`Master`: a scheme on real workers. Dask is imported only when one is made."""

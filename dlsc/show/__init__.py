@@ -1,0 +1,23 @@
+"""Displays and figures for the notebooks. Import it by name: `from dlsc import show`."""
+
+from ..progress import progress
+from .explorer import explorer
+from .figures import assignment, coefficients, costs, grid, system
+from .latex import equations, matrix, table
+from .style import axes
+from .trial import every_set
+
+__all__ = [
+    "assignment",
+    "axes",
+    "coefficients",
+    "costs",
+    "equations",
+    "every_set",
+    "explorer",
+    "grid",
+    "matrix",
+    "progress",
+    "system",
+    "table",
+]

@@ -1,0 +1,43 @@
+"""Real messages through a scheme, checked against a product that does not use it."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from .. import limits
+from ..progress import progress
+from ..scheme import Scheme
+from .latex import Typeset
+
+
+def every_set(scheme: Scheme, seed: int = 1) -> Typeset:
+    """Send random messages through each set of Nr workers; an AssertionError if one is wrong.
+
+    Each worker is handed its own messages alone. The expected value comes from plain integers
+    (from galois in an extension field, from NumPy over the reals).
+    """
+    field, L, count = scheme._field, 12 * scheme.split, math.comb(scheme.N, scheme.Nr)
+    limits.check("the number of sets of workers", count, 10**5, "scheme.verify() tries a sample")
+    W = field.random(np.random.default_rng(seed), scheme.K, L)
+    if field.prime:
+        expected = np.array(scheme.F.tolist(), object) @ W.astype(object) % field.prime
+    else:
+        expected = np.asarray(scheme.F @ field.wrap(W))
+    X = {n: scheme.encode(n, W[held]) for n, held in enumerate(scheme.assignment.held, 1)}
+    most = 0
+    for workers in progress(combinations(X, scheme.Nr), "decoding", count):
+        got = np.asarray(scheme.decode([X[n] for n in workers]))
+        slack = 0 if field.exact else 1e-8 * np.abs(scheme.F).max(axis=1, keepdims=True)
+        if not (got == expected if field.exact else np.abs(got - expected) <= slack).all():
+            raise AssertionError(f"workers {workers} decoded a wrong value")
+        most = max(most, sum(X[n].symbols.size for n in workers))
+    if most != scheme.cost * L:
+        raise AssertionError(f"{most} symbols travelled, where the cost is {scheme.cost} × {L}")
+    sets = f"each of the {count} sets of" if count > 1 else "all"
+    return Typeset(
+        f"Random messages of $L = {L}$ symbols: {sets} {scheme.Nr} workers returned"
+        r" $\mathbf{FW}$"
+        f" {'exactly' if field.exact else 'to 8 digits or more'}, from at most {most} symbols,"
+        f" which is cost {scheme.cost}."
+    )

@@ -1,0 +1,61 @@
+"""Run notebooks. As a script, store their outputs: `python -m tools.execute [03 07 ...]`."""
+
+import base64
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parent.parent
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def execute(path: Path) -> nbformat.NotebookNode:
+    """The notebook with fresh outputs, and with nothing that belongs to this one run."""
+    os.environ["TQDM_DISABLE"] = "1"
+    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(
+        notebook,
+        timeout=600,
+        record_timing=False,
+        store_widget_state=False,
+        extra_arguments=["--log-level=ERROR"],
+        resources={"metadata": {"path": path.parent}},
+    )
+    client.execute()
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET, None)  # dead without its kernel; its picture stays
+    return notebook
+
+
+def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, nbformat.NotebookNode]]:
+    for i, path in enumerate(paths, 1):
+        print(f"[{i:2}/{len(paths)}] {path.name:36}", end="", flush=True)
+        start = time.monotonic()
+        notebook = execute(path)
+        print(f"{time.monotonic() - start:3.0f} s", flush=True)
+        yield path, notebook
+
+
+def main(prefixes: Sequence[str]) -> None:
+    paths = [path for path in NOTEBOOKS if path.name.startswith(tuple(prefixes) or "")]
+    if not paths:
+        sys.exit(f"no notebook starts with {' or '.join(prefixes)}: give two digits, like 03")
+    for path, notebook in executed(paths):
+        nbformat.write(notebook, path)
+        if path == NOTEBOOKS[0]:  # its first figure is the README's picture
+            shown = [out.get("data", {}) for c in notebook.cells for out in c.get("outputs", [])]
+            picture = next(data["image/png"] for data in shown if "image/png" in data)
+            (ROOT / "docs" / "two-codes.png").write_bytes(base64.b64decode(picture))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,6 @@
+"""Settings for every test, the notebooks' kernels included."""
+
+import os
+
+os.environ["TQDM_DISABLE"] = "1"  # a progress bar is no part of a stored output
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests themselves run in parallel

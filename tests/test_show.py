@@ -1,0 +1,63 @@
+from fractions import Fraction
+
+import galois
+import matplotlib.pyplot as plt
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import P, seeded
+
+import dlsc
+from dlsc import notation, show
+
+plt.switch_backend("agg")
+
+
+@settings(seeded, max_examples=200)
+@given(st.integers(-360, 360), st.integers(1, 360), st.sampled_from([P, 2**61 - 1]))
+def test_small_fractions_are_read_back(top, bottom, p):
+    assert notation.small(top * pow(bottom, -1, p) % p, p) == Fraction(top, bottom)
+
+
+def test_a_row_reads_the_same_from_any_source():
+    half = Fraction(-29, 2)
+    rows = [1, half, 0], sp.Matrix([[1, half, 0]]), galois.GF(P)([1, -29 * pow(2, -1, P) % P, 0])
+    for row in rows:
+        assert r"X &= W_{1} - \tfrac{29}{2}W_{2} \end" in repr(show.equations({"X": row}))
+
+
+def test_every_set_notices_a_wrong_value(monkeypatch):
+    scheme = dlsc.design([1, 2, 3], 3, 2)
+    assert "exactly" in repr(show.every_set(scheme))
+    decode = scheme.decode
+    monkeypatch.setattr(scheme, "decode", lambda answers: decode(answers) * 2)
+    with pytest.raises(AssertionError, match="wrong value"):
+        show.every_set(scheme)
+
+
+@pytest.fixture(scope="module")
+def explorer():
+    return show.explorer()
+
+
+MOVES = st.one_of(
+    st.tuples(st.sampled_from(["K", "Kc"]), st.sampled_from([1, 2, 5, 12, 17, 24])),
+    st.tuples(st.sampled_from(["N", "Nr", "late", "cheapest"]), st.integers(1, 6)),
+)
+
+
+@settings(seeded, max_examples=12)
+@given(moves=st.lists(MOVES, min_size=6, max_size=6))
+def test_the_explorer_follows_any_moves(explorer, moves):
+    for name, value in moves:
+        if name in explorer.sliders:
+            explorer.sliders[name].value = value
+        else:
+            switch = explorer.late[value] if name == "late" else explorer.cheapest
+            switch.value = not switch.value
+        K, N, Nr, Kc = (slider.value for slider in explorer.sliders.values())
+        assert f"= {(K, N, Nr, Kc)}" in explorer.text.value and "WRONG" not in explorer.text.value
+        if N - sum(explorer.late[n].value for n in range(1, N + 1)) >= Nr:
+            assert "decode correctly" in explorer.text.value
+    assert not plt.get_fignums()

@@ -177,6 +177,13 @@ def test_every_entry_is_q_minus_1(q):
         assert type(value) is field and np.array_equal(value, field(demand) @ field(W))
 
 
+@pytest.mark.parametrize("kind", [bool, np.uint8, np.int64, np.float16, np.longdouble])
+def test_the_reals_compute_in_double_precision(kind):
+    scheme = dlsc.design(np.array(F, kind), 3, 2, "real")
+    value = scheme.decode(scheme.encode_all(np.array([1, 0, 1], kind)))
+    assert value.dtype == float and value == pytest.approx([2, 1], rel=1e-13)
+
+
 def test_refused_messages():
     scheme, small = dlsc.design(F, 3, 2), dlsc.design(F, 3, 2, 256)
     other = galois.GF(256, irreducible_poly=0x11B)

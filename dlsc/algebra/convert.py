@@ -101,7 +101,7 @@ def matrix(field: Field, value: Any, name: str) -> Array:
         return A.astype(field.dtype)
     if not np.isfinite(A).all():
         _refuse(A, ~np.isfinite(A), name, "coefficients must be finite numbers")
-    return A.copy()
+    return A.astype(np.result_type(A, float))
 
 
 def messages(field: Field, W: Any, labels: Sequence[int]) -> tuple[Array, tuple[int, ...] | None]:
@@ -213,8 +213,9 @@ def _is_rational(A: Array) -> bool:
 
 
 def _to_real(A: Array, name: str) -> Array:
-    if A.dtype != object:
-        return A.astype(complex if A.dtype.kind == "c" else float, copy=False)
+    if A.dtype != object:  # narrower types are widened by the product, a strip at a time
+        double = complex if A.dtype.kind == "c" else float
+        return A if np.can_cast(A.dtype, double) else A.astype(double)
     out = np.empty(A.shape, complex)
     for place, x in np.ndenumerate(A):
         try:

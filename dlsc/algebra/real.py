@@ -43,9 +43,9 @@ class RealField(Field):
         return A - B
 
     def matmul(self, A: Array, *parts: Array) -> Array:
-        if len(parts) == 1:
-            return A @ parts[0]
         dtype = np.result_type(A, *{part.dtype for part in parts})
+        if len(parts) == 1 and parts[0].dtype == dtype:
+            return A @ parts[0]
         out = np.empty((len(A), parts[0].shape[1]), dtype)
         for columns, B in products.strips(parts):
             np.matmul(A, B, out=out[:, columns])

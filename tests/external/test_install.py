@@ -33,4 +33,5 @@ def test_repo2docker_picks_the_intended_python(tmp_path):
     run("git", "clone", ROOT, "clone", cwd=tmp_path)
     user = "--user-id=1000", "--user-name=reader"
     recipe = run(sys.executable, "-m", "repo2docker", "--no-build", *user, "clone", cwd=tmp_path)
-    assert "environment.py-3.12" in recipe and '--file "environment.yml"' in recipe
+    assert "py-2d3-2e12-2d" in recipe  # its base environment, py-3.12-, escaped
+    assert '--file "environment.yml"' in recipe

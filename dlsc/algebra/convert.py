@@ -233,7 +233,7 @@ def _to_finite(field: FiniteField, A: Array, name: str) -> Array:
         bad = ~(np.abs(A) <= 2.0 ** min(np.finfo(A.dtype).nmant + 1, 62)) | (A != np.floor(A))
         if bad.any():
             _refuse(A, bad, name, f"{field.name} takes only exact whole floats; {_NOT_WHOLE}")
-        A = A.astype(np.int64)
+        A = A.astype(np.int32 if A.itemsize <= 4 else np.int64)  # no wider than it must be
     elif A.dtype.kind in "cO":
         A = _whole(field, A, name)
     if A.dtype != object and (A.dtype.kind == "u" or A.min() >= 0) and int(A.max()) < q:

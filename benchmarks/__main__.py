@@ -4,12 +4,8 @@ import importlib
 import platform
 import sys
 
-PARTS = [
-    "scale",
-    "speed",
-    "cluster",
-    "notebooks",
-]  # scale first: a child inherits its parent's peak
+# Scale comes first, because a child process inherits its parent's peak of memory.
+PARTS = ["scale", "speed", "cluster", "notebooks"]
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS[:3]

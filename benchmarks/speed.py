@@ -59,10 +59,15 @@ def other_rivals(encode: Any, C: Any, W: Any) -> Iterator[Row]:
     times = race(encode, lambda: left * right, lambda X, Y: X.ravel().tolist() == Y.entries())
     yield speedup("  against FLINT, conversion not counted", times, 2)
     A, B = C.astype(float), W.astype(float)
-    times = race(
-        encode, lambda: A @ B, lambda X, Y: X.shape == Y.shape
-    )  # rounded: no value to compare
-    yield speedup("  against float64 BLAS on that shape", times, 1 / 1.5)
+    whole = C.astype(object) @ W[:, -20:].astype(object)  # the last columns, in plain integers
+
+    def same(X: Any, Y: Any) -> bool:
+        reduced = X[:, -20:].tolist() == (whole % P).tolist()
+        return reduced and np.allclose(Y[:, -20:], whole.astype(float), rtol=1e-12)
+
+    yield speedup(
+        "  against float64 BLAS on that shape", race(encode, lambda: A @ B, same), 1 / 1.5
+    )
 
 
 def building() -> Row:

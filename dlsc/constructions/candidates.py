@@ -78,8 +78,9 @@ def any_assignment(problem: Problem, shares: direct.Shares, most: int) -> Iterat
     field, rank, held = problem.field, len(problem.basis), shares.held
     if not 0 < field.order < problem.N:
         rows = problem.F if rank == problem.Kc and field.exact else problem.basis
-        yield direct.dots(problem, held, rows, min(spare(problem, held), rank))
-        if (split := min(spare(problem, held), most)) > 1:
+        sure = spare(problem, held)
+        yield direct.dots(problem, held, rows, min(sure, rank))
+        if (split := min(sure, most)) > 1:
             yield direct.dots(problem, held, rows, split, split)
     groups = len(shares.bases)
     for split in range(1, min(most, groups) + 1):
@@ -122,5 +123,6 @@ def new_groups(problem: Problem, layers: int, most: int) -> Iterator[Recipe | No
             for split in range(1, min(most, groups) + 1):
                 t = grouped.rows_needed(problem, groups, largest, split)
                 if t < min(layers, rank) * split and math.gcd(t, split) == 1:
-                    cost = Fraction(Nr * t, split)  # some placements fail, hence the many tries
+                    cost = Fraction(Nr * t, split)
+                    # Some placements fail, hence the many tries.
                     yield grouped.recipe(problem, place, groups, t, split, cost, tries=8)

@@ -15,7 +15,7 @@ WORTH_COMPILING = 2**18  # entries eliminated
 def compiled() -> Callable[[Array, int], int]:
     import numba
 
-    return numba.njit("intp(uint32[:, ::1], int64)", nogil=True)(_reduce)
+    return numba.njit("intp(uint32[:, ::1], int64)", nogil=True, error_model="numpy")(_reduce)
 
 
 def _reduce(A: Array, p: int) -> int:

@@ -15,12 +15,6 @@ class ExtensionField(FiniteField):
         self.name = f"{public.name} modulo {public.irreducible_poly}"
         self.dtype = np.dtype(public.dtypes[0])
 
-    def multiply(self, A: Array, B: Array) -> Array:
-        return np.asarray(self.wrap(A) * self.wrap(B))
-
-    def subtract(self, A: Array, B: Array) -> Array:
-        return np.asarray(self.wrap(A) - self.wrap(B))
-
     def matmul(self, A: Array, *parts: Array) -> Array:
         """Never by galois's `@`, whose parallel loop is unsafe in threads and after a fork."""
         out, left = self.zeros(len(A), parts[0].shape[1]), self.wrap(A)
@@ -45,6 +39,6 @@ class ExtensionField(FiniteField):
                 total ^= table.take(symbols.astype(np.intp), axis=0)
             out[:, columns] = total.T
 
-    def _reduce(self, A: Array) -> Array:
+    def basis(self, A: Array) -> Array:
         R = np.asarray(self.public(A, dtype=self.dtype).row_reduce())
         return R[(R != 0).any(axis=1)]

@@ -42,14 +42,6 @@ class Field(ABC):
         """Independent entries: uniform, or Gaussian over the reals."""
 
     @abstractmethod
-    def multiply(self, A: Array, B: Array) -> Array:
-        """Entry by entry, with broadcasting."""
-
-    @abstractmethod
-    def subtract(self, A: Array, B: Array) -> Array:
-        """Entry by entry, with broadcasting."""
-
-    @abstractmethod
     def matmul(self, A: Array, *parts: Array) -> Array:
         """A times the parts stacked, without stacking long ones in memory."""
 
@@ -64,6 +56,14 @@ class Field(ABC):
     @abstractmethod
     def solve(self, A: Array, B: Array) -> Array | None:
         """An X with X A = B, or None if a row of B lies outside the span of A."""
+
+    def multiply(self, A: Array, B: Array) -> Array:
+        """Entry by entry, with broadcasting."""
+        return np.asarray(self.wrap(A) * self.wrap(B))
+
+    def subtract(self, A: Array, B: Array) -> Array:
+        """Entry by entry, with broadcasting."""
+        return np.asarray(self.wrap(A) - self.wrap(B))
 
     def rank(self, A: Array) -> int:
         return len(self.basis(A))
@@ -84,11 +84,7 @@ class Field(ABC):
 
 
 class FiniteField(Field):
-    """Elements are the integers 0, …, q - 1; everything follows from the echelon form."""
-
-    @abstractmethod
-    def _reduce(self, A: Array) -> Array:
-        """The non-zero rows of the reduced echelon form of a matrix that is not empty."""
+    """Elements are the integers 0, …, q - 1, and `basis` gives the reduced echelon form."""
 
     def wrap(self, A: Array) -> Array:
         return A.astype(self.public.dtypes[0], copy=False).view(self.public)
@@ -100,18 +96,10 @@ class FiniteField(Field):
         draws = [int.from_bytes(rng.bytes(size)) % self.order for _ in range(rows * columns)]
         return np.array(draws, object).reshape(rows, columns)
 
-    def basis(self, A: Array) -> Array:
-        used = np.count_nonzero(A, axis=0) > 0
-        R, _ = self._echelon(A[:, used])
-        return widened(R, used)
-
     def _echelon(self, A: Array) -> tuple[Array, Array]:
         """The non-zero rows of the reduced echelon form, and the columns of their pivots."""
-        R = self._reduce(A) if A.size else self.zeros(0, A.shape[1])
+        R = self.basis(A)
         return R, (R != 0).argmax(axis=1) if len(R) else np.zeros(0, int)
-
-    def rank(self, A: Array) -> int:
-        return len(self._reduce(A)) if min(A.shape) > 1 else int(np.count_nonzero(A) > 0)
 
     def kernel(self, A: Array) -> Array:
         R, pivots = self._echelon(A)

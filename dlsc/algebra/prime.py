@@ -58,7 +58,7 @@ class PrimeField(FiniteField):
                 out[:, columns] = products.halves(A, B, p)
         return out
 
-    def _reduce(self, A: Array) -> Array:
+    def basis(self, A: Array) -> Array:
         self._eliminated += min(A.size, 2**13)  # one large matrix alone would not repay it
         if self._word and self._eliminated > elimination.WORTH_COMPILING:
             R = A.astype(np.uint32, order="C")

@@ -31,12 +31,6 @@ class RealField(Field):
     def normalised(self, A: Array) -> Array:
         return A / norms(A)
 
-    def multiply(self, A: Array, B: Array) -> Array:
-        return A * B
-
-    def subtract(self, A: Array, B: Array) -> Array:
-        return A - B
-
     def matmul(self, A: Array, *parts: Array) -> Array:
         dtype = np.result_type(A, *{part.dtype for part in parts})
         if len(parts) == 1 and parts[0].dtype == dtype:

@@ -1,6 +1,7 @@
 """The figures that several notebooks share, in one look. Each draws on `ax`, or on new axes."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -57,9 +58,9 @@ def grid(
     top = len(colours) + 0.5
     ax.pcolormesh(*edges, cells, cmap=palette, vmin=-1.5, vmax=top, edgecolors="white", lw=width)
     for axis, count, names in (ax.xaxis, columns, x), (ax.yaxis, rows, y):
-        places = range(1, count + 1, -(-count // 24))
-        axis.set_ticks(places, [names[i - 1] if names else i for i in places])
-    ax.set(ylim=(rows + 0.5, 0.5), **labels)
+        places = range(1, count + 1, max(-(-count // 24), 1))
+        axis.set_ticks(places, [i if names is None else names[i - 1] for i in places])
+    ax.set(ylim=(max(rows, 1) + 0.5, 0.5), **labels)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     pairs = zip(legend, colours, strict=False)
@@ -94,7 +95,7 @@ def coefficients(scheme: Scheme, ax: Any = None, **labels: Any) -> None:
     names = [f"${name}$" for name in notation.message_names(scheme.K, scheme.split)]
     legend = ["used", "held, but not used" * bool((np.array(cells) == 2).any())]
     labels = {"xlabel": "message", "ylabel": "row sent by worker", **labels}
-    grid(cells, legend, ax, names, senders, (WORKER, HELD), **labels)
+    grid(np.reshape(cells, (-1, len(names))), legend, ax, names, senders, (WORKER, HELD), **labels)
 
 
 def system(scheme: Scheme, ax: Any = None, stragglers: Collection[int] = (), **labels: Any) -> None:
@@ -132,8 +133,9 @@ def costs(
         ax.fill_between(every, low, high, color=PALE, label="left open by the paper")
     ax.plot(every, high, color=PAPER, label="the paper's scheme")
     ax.plot(every, low, color=CONVERSE, ls="--", label="the paper's converse")
-    for (label, points), look in zip(counted.items(), [(MARKED, "o"), (OURS, "s")], strict=False):
-        ax.plot(list(points), list(points.values()), look[1], color=look[0], ms=5, label=label)
+    looks = zip(cycle([MARKED, OURS, *SHADES]), cycle("os^D"))
+    for (label, points), (colour, marker) in zip(counted.items(), looks, strict=False):
+        ax.plot(list(points), list(points.values()), marker, color=colour, ms=5, label=label)
     ax.set(xlabel="combinations $K_c$", ylabel="communication cost $R$", ylim=(0, None))
     ax.set_title(f"$K = {K}$, $N = {N}$, $N_r = {Nr}$")
     ax.locator_params(integer=True, nbins=10, steps=None)

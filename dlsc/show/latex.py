@@ -1,6 +1,7 @@
 """Combinations, matrices and tables, typeset as the paper prints them."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def compare(
     for name, pair in pairs.items():
         p = max(map(_prime, pair))
         expected, found = (_exact(value, p) for value in pair)
-        if expected != found:
+        if expected != found or {*map(_prime, pair)} - {0, p}:
             raise AssertionError(f"{name}: {pair[0]} {sides[0]}, but {pair[1]} {sides[1]}")
         left, right = (_shown(value, of, split) for value in pair)
         if of is None:
@@ -79,7 +80,8 @@ def _exact(value: Any, p: int) -> Any:
         return value
     if not p:
         return _rows(value)
-    return [[x.numerator * pow(x.denominator, -1, p) % p for x in row] for row in _rows(value)]
+    rows = [map(Fraction, row) for row in _rows(value)]
+    return [[x.numerator * pow(x.denominator, -1, p) % p for x in row] for row in rows]
 
 
 def _shown(value: Any, of: str | Sequence[str] | None, split: int) -> object:

@@ -1,6 +1,8 @@
 from fractions import Fraction
 
 import galois
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given, settings
@@ -9,6 +11,8 @@ from oracle import P, seeded
 
 import dlsc
 from dlsc import notation, show
+
+plt.switch_backend("agg")
 
 
 @settings(seeded, max_examples=200)
@@ -38,6 +42,18 @@ def test_every_set_takes_an_unsorted_assignment_in_silence(recwarn):
     assert "exactly" in repr(show.every_set(scheme)) and not recwarn
 
 
+def test_figures_draw_all_that_they_are_given():
+    first, second, third, fourth = show.axes(4)
+    show.costs(4, 2, 2, {name: {1: 2} for name in "abc"}, first)
+    assert first.get_legend_handles_labels()[1][-3:] == ["a", "b", "c"]
+    show.grid([[0, 1]], ax=second, x=np.array([3, 4]))
+    assert [label.get_text() for label in second.get_xticklabels()] == ["3", "4"]
+    show.coefficients(dlsc.design([1, 2, 3], 3, 2), third)
+    show.coefficients(dlsc.design([0, 0, 0], 3, 2), fourth)
+    assert (len(third.get_yticks()), len(fourth.get_yticks())) == (3, 0)
+    plt.close(first.figure)
+
+
 def test_compare_shows_both_sides_across_types():
     GF, row = galois.GF(11), [Fraction(1, 2), -1]
     shown = repr(show.compare({"X": (row, GF([6, 10]))}, of="W"))
@@ -58,6 +74,8 @@ def test_compare_shows_both_sides_across_types():
         (Fraction(1, 3), 0.333),
         ([Fraction(1, 2)], galois.GF(11)([5])),
         (galois.GF(7)([1]), galois.GF(11)([2])),
+        (galois.GF(7)([6]), galois.GF(11)([6])),
+        ([2.0], galois.GF(11)([1])),
     ],
 )
 def test_compare_fails_on_a_mismatch(pair):

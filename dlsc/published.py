@@ -5,9 +5,7 @@ from typing import Any
 
 from .paper.virtual import with_virtual_datasets
 from .scheme import Scheme
-from .scheme.assignment import Assignment
-from .scheme.code import Code
-from .scheme.draws import Problem, Size, build
+from .scheme.draws import Draw, Problem, Size, build
 
 
 def paper_scheme(
@@ -27,11 +25,10 @@ def paper_scheme(
     problem = Problem(F, N, Nr, field, seed)
     N, Nr, K, field, rng = problem.N, problem.Nr, problem.K, problem.field, problem.rng
 
-    def draw() -> Code:
+    def draw() -> Draw:
         # For more than K rows, ask for K random ones, which give every message.
         rows = field.normalised(problem.F) if problem.Kc <= K else field.random(rng, K, K)
-        Z, blocks = with_virtual_datasets(field, rows, N, Nr, rng)
-        return problem.code(Assignment(Z), blocks)
+        return with_virtual_datasets(field, rows, N, Nr, rng)
 
     a, Kc = -(-K // N), min(problem.Kc, K)
     if Kc < a:

@@ -19,10 +19,10 @@ import numpy as np
 from ..algebra import Array, RowSpace
 from ..bounds.program import averaged
 from ..scheme import Block, NotDecodable
-from ..scheme.draws import Size
+from ..scheme.draws import Draw, Size
 from .count import Count
 from .placement import layered
-from .task import LARGE_FIELD, Candidate, Draw, Task
+from .task import LARGE_FIELD, Candidate, Task
 
 MOST_WORKERS, MOST_SETS, MOST_COLUMNS = 12, 300, 400  # past these, the search takes many seconds
 

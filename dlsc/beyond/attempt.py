@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-import numpy as np
-
 from .. import bounds
 from ..algebra import Array, Field
 from ..algebra.field import widened
 from ..scheme import WARN_ABOVE, Block, NotDecodable, Scheme, verification
-from ..scheme.assignment import Assignment
+from ..scheme.assignment import Assignment, mask
 from ..scheme.block import System
 from ..scheme.code import Code
 from ..scheme.draws import Problem, best
@@ -60,7 +58,7 @@ def _screened(
 ) -> Iterator[Code]:
     """The draws whose first block serves a few sets of workers. Of the others, no more is built."""
     field, N, live = problem.field, problem.N, (problem.F != 0).any(axis=0)
-    sets = [np.isin(range(1, N + 1), A) for A in verification.sample(N, problem.Nr, 20)]
+    sets = [mask(A, N) for A in verification.sample(N, problem.Nr, 20)]
     for _ in range(draws):
         with suppress(NotDecodable):
             Z, lazy = candidate.draw()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra import RowSpace
-from ..inputs import computation_cost, integer
+from ..inputs.parameters import computation_cost, integer
 from ..notation import braces
 from ..progress import progress
 from ..scheme import NotDecodable, Scheme

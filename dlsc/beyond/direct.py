@@ -9,8 +9,8 @@ import numpy as np
 from ..algebra import Array
 from ..paper import relatives
 from ..scheme import Block
-from ..scheme.draws import Size
-from .task import Candidate, Draw, Task
+from ..scheme.draws import Draw, Size
+from .task import Candidate, Task
 
 
 def uncoded(task: Task) -> Iterator[Candidate]:

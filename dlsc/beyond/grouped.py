@@ -18,9 +18,9 @@ import numpy as np
 from ..algebra import Array, RowSpace
 from ..scheme import Block, NotDecodable
 from ..scheme.assignment import groups
-from ..scheme.draws import Size
+from ..scheme.draws import Draw, Size
 from .balance import balanced
-from .task import Candidate, Draw, Task
+from .task import Candidate, Task
 
 MOST_UNKNOWNS = 1500  # past this, one draw takes more than a few seconds
 

@@ -1,16 +1,16 @@
 """What each of our constructions is given, and what it offers to `design`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from .. import limits
 from ..algebra import Array, Field
-from ..scheme import Block
 from ..scheme.assignment import groups
-from ..scheme.draws import Size
+from ..scheme.draws import Draw, Size
 
 LARGE_FIELD = 2**15  # below it, too many sets fail by chance for a sample to vouch for a draw
 
@@ -47,10 +47,7 @@ class Task(NamedTuple):
     @property
     def splits(self) -> range:
         """To try where a construction has no split of its own."""
-        return range(1, (self.max_split or 8) + 1)
-
-
-Draw = tuple[Array, Iterable[Block]]  # an assignment, and blocks, which may be made lazily
+        return range(1, min(self.max_split or 8, limits.SPLIT) + 1)
 
 
 class Candidate(NamedTuple):

@@ -15,9 +15,9 @@ import numpy as np
 from .. import limits
 from ..algebra import Array, RowSpace
 from ..scheme import Block
-from ..scheme.draws import Size
+from ..scheme.draws import Draw, Size
 from .aligned import null_spaces
-from .task import Candidate, Draw, Task
+from .task import Candidate, Task
 
 
 def windows(task: Task) -> Iterator[Candidate]:
@@ -25,17 +25,14 @@ def windows(task: Task) -> Iterator[Candidate]:
     t = math.ceil(task.unaligned)
     m = t * task.Nr
 
-    def blocks(d: int) -> Iterator[Block]:
+    def draw(d: int) -> Draw:
         g, rows = math.gcd(d, m), RowSpace(field, task.F).padded(min(d, K), task.rng).basis
         mixer = field.random(task.rng, d, d)
         mixer = mixer if field.exact else np.linalg.qr(mixer)[0]
         mixed = field.matmul(mixer[:, : len(rows)], rows)
-        for start, packet in zip(range(0, d, g), tiling(d // g, m // g), strict=True):
-            window = mixed[np.arange(start, start + m) % d]
-            yield Block(window, null_spaces(task, window, t), packet.astype(field.dtype))
-
-    def draw(d: int) -> Draw:
-        return task.Z, blocks(d)
+        demands = (mixed[np.arange(start, start + m) % d] for start in range(0, d, g))
+        pairs = zip(demands, tiling(d // g, m // g).astype(field.dtype), strict=True)
+        return task.Z, (Block(A, null_spaces(task, A, t), packet) for A, packet in pairs)
 
     first = max(rank, m + 1)
     for d in range(first, min(N * t, first + limits.SPLIT) + 1) if m < K else ():

@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from .. import limits
-from ..inputs import computation_cost, integer, workers_and_quorum
+from ..inputs.parameters import computation_cost, integer, workers_and_quorum
 from .theorems import achievable
 
 MOST_WORKERS, MOST_DATASETS = 6, 200  # for the integer program

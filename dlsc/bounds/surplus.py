@@ -18,7 +18,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..algebra.field import Array
-from ..inputs import computation_cost
+from ..inputs.parameters import computation_cost
 from .program import cutset
 
 ENTRIES = 2**18  # of the largest system of conditions

@@ -4,7 +4,9 @@ They speak of a generic F, one drawn at random from a large field, at the least 
 A particular F can cost more (Remark 3) or less. Kc > K counts as Kc = K.
 """
 
-from ..inputs import integer, workers_and_quorum
+from math import comb
+
+from ..inputs.parameters import integer, workers_and_quorum
 
 
 def converse(K: int, N: int, Nr: int, Kc: int) -> int:
@@ -19,11 +21,8 @@ def converse(K: int, N: int, Nr: int, Kc: int) -> int:
     K, N, Nr, Kc = _checked(K, N, Nr, Kc)
     if K % N:
         return Kc
-    holder_sets = 1  # C(N, Nr - 1), cut short once it passes K
-    for i in range(min(Nr - 1, N - Nr + 1)):
-        holder_sets = holder_sets * (N - i) // (i + 1)
-        if holder_sets >= K:
-            break
+    # C(N, j) ≥ 2^j up to the middle, so past K's length in bits a larger j changes nothing.
+    holder_sets = comb(N, min(Nr - 1, N - Nr + 1, K.bit_length()))
     return max(Kc, Nr * min(Kc, -(-K // holder_sets)))
 
 

@@ -2,7 +2,3 @@
 
 Nothing is rounded or truncated on the way, and the caller's objects are never written to.
 """
-
-from .parameters import computation_cost, integer, label, workers_and_quorum
-
-__all__ = ["computation_cost", "integer", "label", "workers_and_quorum"]

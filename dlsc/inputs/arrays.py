@@ -58,7 +58,8 @@ def plain(value: Any, name: str) -> Array:
     elif hasattr(value, "todense"):  # sparse, and so refuses to be made dense implicitly
         value = value.todense()
     elif isinstance(value, Mapping):
-        raise TypeError(f"{name} is a {type(value).__name__}; inside a message, make that a dict")
+        way_out = "use a list of rows for a matrix, and a plain dict inside a message"
+        raise TypeError(f"{name} is a {type(value).__name__}: {way_out}")
     A = np.asarray(value)
     if A.dtype != object and not np.can_cast(A.dtype, np.clongdouble):
         raise TypeError(f"{name} must hold numbers, not {A.dtype.type.__name__.rstrip('_')}")
@@ -84,9 +85,9 @@ def labels(value: Any, stacked: bool = False) -> str:
 
 
 def _short(axis: Array) -> str:
-    """The first labels and a digest of all, in which 1 and 1.0, or a date in any unit, agree."""
-    if axis.dtype.kind == "M":
-        axis = axis.astype("datetime64[ns]")
+    """The first labels and a digest of all, in which 1 and 1.0, or a time in any unit, agree."""
+    if axis.dtype.kind in "Mm":
+        axis = axis.astype(f"{axis.dtype.kind}8[ns]")
     elif axis.dtype.kind == "f" and all(map(float.is_integer, axis.tolist())):
         axis = np.array([int(x) for x in axis], object)
     digest = hashlib.sha256(repr(axis.tolist()).encode()).hexdigest()

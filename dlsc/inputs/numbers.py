@@ -40,7 +40,7 @@ def numbers(field: Field, value: Any, name: str) -> Array:
         return A.astype(np.uint8)
     if A.dtype.kind in "cO":
         return _fractions(A, name)
-    bad = ~(np.abs(A) <= min(2 / precision(A.dtype), 2.0**62)) | (A != np.floor(A))
+    bad = ~(np.abs(A) < min(2 / precision(A.dtype), 2.0**62)) | (A != np.floor(A))
     if bad.any():
         refuse(A, bad, name, _NOT_WHOLE)
     return A.astype(np.int32 if A.itemsize <= 4 else np.int64)  # no wider than it must be

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import notation
 from ..algebra import Array
-from ..inputs import label
+from ..inputs.parameters import label
 
 
 class Assignment(Mapping[int, tuple[int, ...]]):
@@ -47,6 +47,10 @@ class Assignment(Mapping[int, tuple[int, ...]]):
 
 def labels(marks: Array) -> tuple[int, ...]:
     return tuple((marks.nonzero()[0] + 1).tolist())
+
+
+def mask(labels: Iterable[int], count: int) -> Array:
+    return np.bincount(list(labels), minlength=count + 1)[1:] > 0
 
 
 def groups(held: Array) -> list[tuple[Array, list[int]]]:

@@ -61,9 +61,13 @@ class System:
         error = (misfit + EPSILON * np.linalg.norm(D, axis=1)).max(initial=0)
         return D * self._scales[:, ~lost], float(error)
 
-    def spare_checks(self, present: Array, count: int) -> Array:
-        """Random combinations of the rows that arrived that vanish, whatever the messages are."""
+    def spare_checks(self, present: Array) -> Array:
+        """Random combinations of the rows that arrived that vanish, whatever the messages are.
+
+        There are so many that a contradiction escapes once in 2^30 times.
+        """
         field, lost, rng = self.field, ~present[self.owner], np.random.default_rng(0)
+        count = -(-30 // (field.order.bit_length() - 1)) if field.exact else 1
         if self._by_checks(lost.sum()):  # the parity checks that involve no lost row
             weights = field.kernel(self._checks[:, lost].T)
             mixed = field.matmul(field.random(rng, count, len(weights)), weights)

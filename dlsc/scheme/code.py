@@ -1,7 +1,7 @@
 """A linear code as independent blocks: each worker's encoder, and a plan for each set of them."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
@@ -12,13 +12,13 @@ from ..algebra import Array
 from ..inputs.demand import Demand
 from ..notation import braces
 from .assembly import Assembly
-from .assignment import Assignment, labels
+from .assignment import Assignment, labels, mask
 from .block import Block, System
 from .encoding import Encoder
 from .plan import Plan
 
 CACHED_SETS = 128
-CACHED_ENTRIES = 2**23
+CACHED_ENTRIES = 2**23  # of the recent plans together, and of the recent encoders
 
 
 class Code:
@@ -46,9 +46,6 @@ class Code:
             found.append(rows.reshape(len(rows), rows.shape[1] * self.split))
         return np.concatenate(found)
 
-    def mask(self, workers: Sequence[int]) -> Array:
-        return np.bincount(workers, minlength=self.N + 1)[1:] > 0
-
     def error(self, present: Array) -> float:
         """Of decoding F from the workers marked in `present`; see `System.error`."""
         worst, gain = 0.0, self._assembly.gain
@@ -57,22 +54,16 @@ class Code:
                 return np.inf if self._merged is None else self._merged.error(present)
         return worst * gain
 
-    def needed(self, workers: Iterable[int], tolerance: float) -> tuple[int, ...] | None:
-        """Those of the workers whose answers decoding uses, or None if it cannot decode."""
-        chosen = tuple(sorted(workers))
-        if not chosen or self.F[:, ~self.assignment.held[self.mask(chosen)].any(axis=0)].any():
-            return None
-        plan = self.plan(chosen)
-        return (plan.used() or chosen[:1]) if plan and plan.error <= tolerance else None
-
     @cached_property
     def plan(self) -> Callable[[tuple[int, ...]], Plan | None]:
         """How these workers, ascending, decode; None if they cannot."""
-        return _cached(self._plan, sum(len(s.target) * len(s.sent) for s in self.systems))
+        entries = sum(len(s.target) * len(s.sent) for s in self.systems)
+        return lru_cache(min(CACHED_SETS, 1 + CACHED_ENTRIES // (1 + entries)))(self._plan)
 
     @cached_property
     def encoder(self) -> Callable[[int], Encoder]:
-        return _cached(self._encoder, max(self.counts) * self.M * self.split)
+        entries = max(self.counts) * self.M * self.split
+        return lru_cache(1 + CACHED_ENTRIES // (1 + entries))(self._encoder)
 
     @cached_property
     def trespass(self) -> Array:
@@ -95,7 +86,7 @@ class Code:
         return digest.hexdigest()[:16]
 
     def _plan(self, workers: tuple[int, ...]) -> Plan | None:
-        plan = Plan(self.systems, self._assembly, self.mask(workers))
+        plan = Plan(self.systems, self._assembly, mask(workers, self.N))
         if plan.error < np.inf:
             return plan
         return None if self._merged is None else self._merged.plan(workers)
@@ -125,8 +116,3 @@ class Code:
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("plan", "encoder")}
-
-
-def _cached(function: Callable[[Any], Any], entries: int) -> Callable[[Any], Any]:
-    """Remember recent results of `entries` entries each, fewer of them the larger they are."""
-    return lru_cache(min(CACHED_SETS, max(1, CACHED_ENTRIES // max(entries, 1))))(function)

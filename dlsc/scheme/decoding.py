@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..algebra import Array
-from ..inputs import label
 from ..inputs.messages import Form
 from ..inputs.numbers import elements
+from ..inputs.parameters import label
 from ..notation import braces
 from . import trust
 from .code import Code
@@ -22,12 +22,12 @@ def decode(code: Code, given: Any) -> Any:
     useful = {n: answer for n, answer in answers.items() if code.assignment[n]}
     plan = plan_for(code, answers, useful)
     symbols, sizes, form = _contents(code, useful)
-    received = plan.by_block(symbols)
     with np.errstate(invalid="ignore", over="ignore"):  # refused below
-        value = np.ascontiguousarray(plan.apply(received)[:, : form.length])
+        padded, misfits = plan(symbols)
+    value = np.ascontiguousarray(padded[:, : form.length])
     if code.field.exact:
-        return form.restore(trust.exact(code, plan, useful, received, sizes, value))
-    return form.restore(trust.real(code, plan, useful, received, sizes, value))
+        return form.restore(trust.exact(code, useful, value, misfits, sizes))
+    return form.restore(trust.real(code, plan, useful, value, misfits, sizes))
 
 
 def plan_for(code: Code, workers: Collection[int], useful: Collection[int]) -> Plan:

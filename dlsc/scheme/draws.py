@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..inputs import integer, workers_and_quorum
+from ..algebra import Array
 from ..inputs.demand import read_demand
-from ..inputs.parameters import check_size
+from ..inputs.parameters import check_size, integer, workers_and_quorum
 from ..notation import braces
 from .assignment import Assignment
 from .block import Block
@@ -22,6 +22,8 @@ from .verification import verify
 MOST_DRAWS = 400  # over a prime field; a quarter as many over an extension, where they are slow
 DRAWN_COEFFICIENTS = 2**20  # of all the draws of one construction, so large ones get few
 WELL_CONDITIONED = 3e-11  # over the reals, an estimated error that is not worth a redraw
+
+Draw = tuple[Array, Iterable[Block]]  # an assignment, and blocks, which may be made lazily
 
 
 class Size(NamedTuple):
@@ -96,11 +98,12 @@ def best(name: str, codes: Iterator[Code], verified: bool = True) -> Scheme | No
 
 
 def build(
-    problem: Problem, name: str, size: Size, draw: Callable[[], Code], verified: bool = True
+    problem: Problem, name: str, size: Size, draw: Callable[[], Draw], verified: bool = True
 ) -> Scheme:
     """The scheme of one construction, or an error that says why there is none."""
     problem.check(size, "try dlsc.design, which takes max_split, or merge datasets")
-    scheme = best(name, (draw() for _ in range(problem.draws(size))), verified)
+    draws = (draw() for _ in range(problem.draws(size)))
+    scheme = best(name, (problem.code(Assignment(Z), blocks) for Z, blocks in draws), verified)
     assert scheme is not None
     if scheme.report is None or scheme.report.ok:
         return scheme

@@ -68,11 +68,7 @@ class Encoder:
         sizes = magnitudes(W)
         for k, message, size in zip(self.datasets, W, sizes, strict=True):
             if not np.isfinite(size):
+                name = f"W{k}, the flattened message of dataset {k},"
                 rule = "it would spoil every row; replace it, or let this worker straggle"
-                refuse(
-                    message,
-                    ~np.isfinite(message),
-                    f"W{k}, the flattened message of dataset {k},",
-                    rule,
-                )
+                refuse(message, ~np.isfinite(message), name, rule)
         return sizes

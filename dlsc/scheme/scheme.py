@@ -12,10 +12,9 @@ import numpy as np
 from .. import limits
 from ..algebra import Array
 from ..bounds.cuts import lower_bound
-from ..inputs import integer, label, workers_and_quorum
 from ..inputs.demand import matrix, read_demand, signed
 from ..inputs.messages import Messages, read_messages
-from ..inputs.parameters import check_size
+from ..inputs.parameters import check_size, integer, label, workers_and_quorum
 from ..notation import braces
 from . import decoding, describe, storage, trust, verification
 from .assignment import read_assignment
@@ -53,8 +52,9 @@ class Scheme:
         split: int = 1,
     ) -> None:
         demand = read_demand(F, field)
-        if not isinstance(encoders, Mapping):
-            raise TypeError(f"encoders must be {{worker: rows}}, not {type(encoders).__name__}")
+        for name, given in ("assignment", assignment), ("encoders", encoders):
+            if not isinstance(given, Mapping):
+                raise TypeError(f"{name} must be a dict by worker, not {type(given).__name__}")
         N, Nr = workers_and_quorum(len(assignment), Nr)
         K, split = demand.F.shape[1], integer(split, "split")
         check_size(K, N)
@@ -125,7 +125,7 @@ class Scheme:
         plan = decoding.plan_for(self.code, given, given)
         trust.judge(plan.error, given)
         units = np.split(self.code.field.eye(sum(counts)), np.cumsum(counts)[:-1])
-        D = plan.apply(plan.by_block([units[i] for i in np.argsort(given)]))
+        D, _ = plan([units[i] for i in np.argsort(given)])
         return self.code.field.wrap(D.reshape(self.Kc * self.split, sum(counts)))
 
     def encode(self, worker: int, messages: Any) -> Answer:

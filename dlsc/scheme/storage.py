@@ -12,10 +12,9 @@ import numpy as np
 from .. import limits
 from ..algebra import Array, Field
 from ..algebra.field import widened
-from ..inputs import integer, workers_and_quorum
 from ..inputs.demand import matrix, read_demand, signed
 from ..inputs.fields import field_of, galois_class
-from ..inputs.parameters import check_size
+from ..inputs.parameters import check_size, integer, workers_and_quorum
 from .assignment import read_assignment
 from .block import Block
 from .code import Code

@@ -1,6 +1,7 @@
 """A warning or a refusal wherever a decoded value might be wrong.
 
-`sizes` has the largest magnitude in each of the K messages, as the answers report it.
+`sizes` has the largest magnitude in each of the K messages, as the answers report it, and
+`misfits` what the checks on spare answers found in each block.
 """
 
 import inspect
@@ -23,18 +24,15 @@ from .plan import Plan
 from .verification import REFUSE_ABOVE, WARN_ABOVE
 
 Answers = dict[int, Answer]
-Received = list[list[Array]]
 CONTRADICTION = (
     "the answers of workers {} contradict each other: check that all encoded the same messages, "
     "in the order of assignment[n], and that none was altered"
 )
 
 
-def exact(
-    code: Code, plan: Plan, answers: Answers, X: Received, sizes: Array, value: Array
-) -> Array:
+def exact(code: Code, answers: Answers, value: Array, misfits: Array, sizes: Array) -> Array:
     """A residue tells the plain result only if the sum of its terms' magnitudes is small enough."""
-    if plan.contradictions(X).any():
+    if misfits.any():
         raise ValueError(CONTRADICTION.format(braces(answers)))
     if code.demand.weights is None:
         return code.field.wrap(value)
@@ -58,28 +56,28 @@ def exact(
 
 
 def real(
-    code: Code, plan: Plan, answers: Answers, X: Received, sizes: Array, value: Array
+    code: Code, plan: Plan, answers: Answers, value: Array, misfits: Array, sizes: Array
 ) -> Array:
     """Each row is judged beside its own terms, by a rehearsal on random messages of these sizes."""
     huge = sizes.max() > 1e200 / max(float(np.abs(code.F).max()), 1)
-    if not np.isfinite(value if huge else value[0]).all():
+    telling = value if huge or len(code.systems) > 1 else value[0]  # a NaN spoils its whole block
+    if not np.isfinite(telling).all():
         raise NotDecodable("the answers overflow or hold NaN: scale the messages down", answers)
     noise = max(EPSILON, *(precision(np.asarray(a.symbols).dtype) for a in answers.values()))
-    W = sizes[:, None] * np.random.default_rng(0).uniform(-1, 1, (code.K, 8 * code.split))
-    rehearsed, terms = plan.rehearsal(W, noise), np.abs(code.F) @ sizes
-    missed = magnitudes(plan.apply(rehearsed) - code.F @ W)
+    rng, held = np.random.default_rng(0), code.assignment.held
+    W = sizes[:, None] * rng.uniform(-1, 1, (code.K, 8 * code.split))
+    sent = (code.encoder(n).matrix @ W[held[n - 1]].reshape(-1, 8) for n in answers)
+    rehearsed, usual = plan([X + X * noise * rng.uniform(-1, 1, X.shape) for X in sent])
+    missed, terms = magnitudes(rehearsed - code.F @ W), np.abs(code.F) @ sizes
     error = (missed[terms > 0] / terms[terms > 0]).max(initial=0)
     if error <= 100 * plan.error:
         judge(max(error, plan.error), answers)
     elif noise > EPSILON:
         judge(error, answers, "keep the answers in double precision")
     else:
-        judge(
-            error,
-            answers,
-            f"bring the messages, the largest being W{sizes.argmax() + 1}, to one scale",
-        )
-    if (plan.contradictions(X) > max(1e-10 / noise, 100) * plan.contradictions(rehearsed)).any():
+        largest = f"W{sizes.argmax() + 1}"
+        judge(error, answers, f"bring the messages, the largest being {largest}, to one scale")
+    if (misfits > max(1e-10 / noise, 100) * usual).any():
         warn(CONTRADICTION.format(braces(answers)))
     for j in (terms == 0).nonzero()[0]:  # all its terms are 0, so it holds other rows' rounding
         value[j, np.abs(value[j]) <= 1e4 * missed[j]] = 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import limits, notation
 from ..progress import progress
-from .assignment import labels
+from .assignment import labels, mask
 from .code import Code
 
 QUICK = 14_000_000  # entries eliminated, and 100 for each call, up to which every set is tried
@@ -76,7 +76,7 @@ def verify(code: Code, exhaustive: bool = False, stop_early: bool = False) -> Re
     trespassing = np.asarray(code.trespass.any(axis=1))
     failures, worst, checked = [], 0.0, 0
     for workers in progress(sets, "verifying", total):
-        present, checked = code.mask(workers), checked + 1
+        present, checked = mask(workers, N), checked + 1
         error = np.inf if (trespassing & present).any() else code.error(present)
         if error <= REFUSE_ABOVE:
             worst = max(worst, error)

@@ -12,7 +12,7 @@ import numpy as np
 from .. import limits
 from ..beyond.design import design
 from ..bounds.program import averaged, cutset
-from ..inputs import computation_cost, integer, label
+from ..inputs.parameters import computation_cost, integer, label
 from ..notation import braces
 from ..published import paper_scheme
 from ..scheme import NotDecodable, Scheme, describe

@@ -199,6 +199,10 @@ def test_windows_and_max_split():
         assert_serves(scheme, F, L=11)
 
 
+def test_a_huge_max_split_is_no_cap():
+    assert dlsc.design([[1, 1, 1], [2, 1, 1]], 3, 2, max_split=10**12).cost == 3
+
+
 def test_zero_columns_do_not_count_towards_a_layer():
     F = np.zeros((3, 12), int)
     F[:, [0, 4, 8, 9]] = generic(3, 4)

@@ -1,5 +1,6 @@
 """How datasets reach the workers, and what they weigh there."""
 
+import gc
 import os
 import signal
 import tracemalloc
@@ -41,6 +42,16 @@ def test_datasets_reach_their_holders_once_and_leave_with_the_master(client, tmp
             assert tuple(map(int, opened)) == SCHEME.assignment[n]
     until(lambda: not any(client.has_what().values()))
     assert client.submit(abs, -1).result() == 1
+
+
+def test_an_exception_that_a_notebook_keeps_holds_no_datasets(client):
+    with dlsc.Master(SCHEME, lambda dataset: dataset[9], DATA, client) as master:
+        with pytest.raises(dlsc.NotDecodable) as kept:
+            master.run()
+        idle(master)
+    gc.collect()
+    until(lambda: not any(client.has_what().values()))
+    assert isinstance(kept.value.__cause__, IndexError)
 
 
 def test_dask_sees_true_sizes_and_loading_needs_room_for_one_dataset_more(client, tmp_path):

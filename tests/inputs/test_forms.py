@@ -239,6 +239,8 @@ def test_refused_parameters_and_labels():
             call()
     with pytest.raises(ValueError, match=r"leaves out workers \{3\}"):
         dlsc.design(F, 3, 2, assignment={1: [1, 2, 3], 2: [1, 2, 3]})
+    with pytest.raises(TypeError, match="assignment must be a dict by worker, not NoneType"):
+        dlsc.Scheme(F, 2, None, {1: [1, 1, 0]})
     with pytest.raises(ValueError, match="max_split must be at least 1"):
         dlsc.design(F, 3, 2, max_split=0)
 

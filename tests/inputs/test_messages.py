@@ -104,6 +104,7 @@ def test_equal_labels_of_another_type_agree():
     for labels in (
         [[0, 1], pd.Index([0, 1], object), [0.0, 1.0]],
         [days.as_unit(unit) for unit in ("s", "ns", "ms")],
+        [(days - days[0]).as_unit(unit) for unit in ("s", "ns", "ms")],
         [["rows", "columns"]] * 3,
     ):
         assert total([pd.Series([3, 1], index) for index in labels]).tolist() == [[9, 3]]
@@ -238,7 +239,12 @@ def test_other_array_types(field, form):
 
 
 def test_what_a_narrow_or_mixed_type_may_have_rounded_is_refused():
-    for message in np.array([1001], ml_dtypes.bfloat16), pl.DataFrame({"a": 2**53 + 1, "b": 1.0}):
+    for message in (
+        np.array([1001], ml_dtypes.bfloat16),
+        np.array([2**53 + 1], float),
+        np.array([2**24 + 1], np.float32),
+        pl.DataFrame({"a": 2**53 + 1, "b": 1.0}),
+    ):
         with pytest.raises(ValueError, match="exact whole floats"):
             total([message] * 3, "integer")
 

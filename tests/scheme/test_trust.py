@@ -172,6 +172,13 @@ def test_symbols_put_into_the_answers_to_other_messages():
         decode(dlsc.design([1, 1, 1], 3, 2, "integer"))
 
 
+def test_a_nan_in_any_block_of_an_answer_is_refused():
+    scheme = baselines.gradient_coding([[1.0, 0, 0], [0, 0, 1]], 3, 2)
+    X = scheme.encode_all([1, 2, 3])
+    with pytest.raises(dlsc.NotDecodable, match="NaN"):
+        scheme.decode([X[1], replace(X[2], symbols=X[2].symbols * [[1], [np.nan]])])
+
+
 def test_an_overflow_is_refused():
     with pytest.raises(dlsc.NotDecodable, match="overflow"):
         two(dlsc.design([1.0, 1, 1], 3, 2), [1e308] * 3)

@@ -9,7 +9,7 @@ from ..algebra import Array, Field
 from ..inputs.messages import Form, Messages, read_messages
 from ..inputs.numbers import magnitudes, refuse
 
-GLANCE = 256  # symbols of a long real message that are taken to tell its scale
+GLANCE = 64  # symbols of a long real message that are taken to tell its scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +60,11 @@ class Encoder:
         A pass over long messages takes as long as encoding them. So a glance serves if it finds
         them alike and explains the first combination sent, where a NaN or a huge symbol would show.
         """
-        if W.shape[1] > GLANCE and len(symbols) and self.matrix[0].all():
-            sizes = magnitudes(W[:, :: W.shape[1] // GLANCE])
+        if W.shape[1] > 4 * GLANCE and len(symbols) and self.matrix[0].all():
+            sizes = magnitudes(W[:, :: W.shape[1] // GLANCE].copy())
             expected = np.abs(self.matrix[0]) @ sizes.repeat(self.split)
-            if sizes.max() < 100 * sizes.min() and magnitudes(symbols[0]) <= 10 * expected < np.inf:
+            alike = 1e-100 < sizes.max() < min(100 * sizes.min(), 1e100)  # and safe to square
+            if alike and _peak(symbols[0]) <= 10 * expected:
                 return sizes
         sizes = magnitudes(W)
         for k, message, size in zip(self.datasets, W, sizes, strict=True):
@@ -72,3 +73,10 @@ class Encoder:
                 rule = "it would spoil every row; replace it, or let this worker straggle"
                 refuse(message, ~np.isfinite(message), name, rule)
         return sizes
+
+
+def _peak(row: Array) -> float:
+    """From one to eight times the largest magnitude, in one pass where that would take two."""
+    head, runs = row[:64], row[len(row) % 64 :].reshape(-1, 64)  # the head covers the remainder
+    squares = np.einsum("ij,ij->i", runs, runs.conj()).real
+    return float(np.maximum(magnitudes(head), np.sqrt(squares.max(initial=0))))

@@ -137,6 +137,15 @@ def test_the_messages_scales_count(L):
     assert two(scheme, spiked(1e3, L), (2, 3))[0] == pytest.approx(3, rel=1e-10)
 
 
+@pytest.mark.parametrize("scale", [1, 1j, 1e-200, 1e200])
+@pytest.mark.parametrize("place", [1, 63, 64, 5001, -1])
+def test_one_huge_symbol_is_seen_at_any_place_and_scale(place, scale):
+    W = np.ones((3, 10_030))
+    W[2, place] = 1e20
+    with pytest.raises(dlsc.NotDecodable, match="largest being W3"):
+        two(dlsc.paper_scheme(PAIRS, 3, 2), W * scale, (2, 3))
+
+
 def test_scales_that_do_no_harm_are_quiet():
     apart = baselines.gradient_coding(PAIRS, 3, 2)
     assert two(apart, [1, 2, 1e20], (2, 3)) == pytest.approx([3, 1e20])

@@ -6,11 +6,14 @@ import numpy as np
 
 from . import products
 from .field import Array, FiniteField
+from .prime import PrimeField
+
+SMALL = 2**16  # entries × m³
 
 
 class ExtensionField(FiniteField):
     def __init__(self, public: Any) -> None:
-        self.public = public
+        self.public, self.base = public, PrimeField(int(public.characteristic))
         self.order = int(public.order)
         self.name = f"{public.name} modulo {public.irreducible_poly}"
         self.dtype = np.dtype(public.dtypes[0])
@@ -40,5 +43,12 @@ class ExtensionField(FiniteField):
             out[:, columns] = total.T
 
     def basis(self, A: Array) -> Array:
-        R = np.asarray(self.public(A, dtype=self.dtype).row_reduce())
-        return R[(R != 0).any(axis=1)]
+        """galois is slow on small matrices. They go to GF(p), where an entry is an m × m block."""
+        (rows, columns), p, m = A.shape, self.base.order, self.public.degree
+        if A.size * m**3 > SMALL or self.order >= 2**63:
+            R = np.asarray(self.public(A, dtype=self.dtype).row_reduce())
+            return R[(R != 0).any(axis=1)]
+        powers = p ** np.arange(m)  # 1, x, x², …, and also the places of an integer's digits
+        digits = self.multiply(A[:, None], powers[:, None]).astype(int)[..., None] // powers % p
+        R = self.base.basis(digits.reshape(rows * m, columns * m))[::m]
+        return (R.reshape(len(R), columns, m) @ powers).astype(self.dtype)

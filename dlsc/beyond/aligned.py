@@ -22,6 +22,7 @@ from ..scheme import Block, NotDecodable
 from ..scheme.draws import Draw, Size
 from .count import Count
 from .placement import layered
+from .stepwise import stepwise
 from .task import LARGE_FIELD, Candidate, Task
 
 MOST_WORKERS, MOST_SETS, MOST_COLUMNS = 12, 300, 400  # past these, the search takes many seconds
@@ -36,8 +37,12 @@ def null_spaces(
     if E is not None:
         room = field.kernel(E)
         padding = field.matmul(padding[:, : len(room)], room)
-    span = RowSpace(field, np.concatenate([field.spread(F, split), padding]))
-    return [span.supported_on(Z_n).sample(t, rng) for Z_n in Z]
+    wanted = field.spread(F, split)
+    span = RowSpace(field, np.concatenate([wanted, padding]))
+    spaces = [span.supported_on(Z_n) for Z_n in Z]
+    if task.tiny:
+        return stepwise(task, wanted, spaces, t)
+    return [space.sample(t, rng) for space in spaces]
 
 
 def kernel_vectors(task: Task, L: Array, x: Array, relations: int, split: int) -> Array:
@@ -66,9 +71,11 @@ def padded(task: Task) -> Iterator[Candidate]:
     generic = max(floor, task.unaligned)
 
     def draw(t: int, split: int) -> Draw:
-        for L in ~task.Z[(~task.Z).sum(axis=1) * split > (Nr - 1) * t]:
-            if Nr * t < K * split and (rank - task.field.rank(F[:, L])) * split < t:
-                raise NotDecodable("a worker has too few rows, of the padded span and of F's own")
+        may_align = task.tiny and split == 1  # by luck, as the padding has so few choices
+        if Nr * t < K * split and not may_align:
+            for L in ~task.Z[(~task.Z).sum(axis=1) * split > (Nr - 1) * t]:
+                if (rank - task.field.rank(F[:, L])) * split < t:
+                    raise NotDecodable("a worker has too few rows, of the padded span or of F's")
         return task.Z, [Block(F, null_spaces(task, F, t, split))]
 
     for split in task.splits:

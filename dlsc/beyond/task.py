@@ -13,6 +13,7 @@ from ..scheme.assignment import groups
 from ..scheme.draws import Draw, Size
 
 LARGE_FIELD = 2**15  # below it, too many sets fail by chance for a sample to vouch for a draw
+TINY_FIELD = 16  # up to it, hardly a draw serves all sets at once
 
 
 class Task(NamedTuple):
@@ -43,6 +44,10 @@ class Task(NamedTuple):
         """The least t for Nr·t random rows: the rest must send all that some workers lack."""
         one = Fraction(int((~self.Z).sum(axis=1).max()), max(self.Nr - 1, 1))
         return max(one, *(Fraction(len(g), self.Nr - int((~T).sum())) for T, g in groups(self.Z)))
+
+    @property
+    def tiny(self) -> bool:
+        return 0 < self.field.order <= TINY_FIELD
 
     @property
     def splits(self) -> range:

@@ -123,6 +123,15 @@ def test_the_compiled_elimination(p, rows, columns, data):
 
 
 @settings(seeded, max_examples=100)
+@given(st.sampled_from([4, 256, 343]), st.integers(0, 14), st.integers(0, 14), st.booleans())
+def test_echelon_forms_over_an_extension_field_are_those_of_galois(q, rows, columns, sparse):
+    field = field_of(q)
+    A = entries(field, rows, rows, columns, False)
+    A = np.vstack([A, A[:1]]) * (A[:1] % 3 > 0 if sparse else True)
+    assert field.basis(A).tolist() == [R for R in galois.GF(q)(A).row_reduce().tolist() if any(R)]
+
+
+@settings(seeded, max_examples=100)
 @given(
     st.sampled_from([2, 5, P]), st.integers(1, 6), st.lists(st.booleans(), min_size=1, max_size=6)
 )

@@ -222,6 +222,14 @@ def test_no_lucky_draw_is_trusted_on_a_sample_over_a_small_field():
     assert scheme.construction == "gradient coding" and "sample" in repr(scheme)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_tiny_field_needs_little_luck(seed):
+    """Over GF(3), one row more from each worker than in the paper's scheme over a large field."""
+    scheme = dlsc.design(F := generic(2, 12, q=3), 5, 3, 3, seed)
+    assert scheme.cost <= paper_cost(12, 5, 3, 2) + 3
+    assert_serves(scheme, F, 3)
+
+
 def test_unverified_design_still_chooses_a_working_scheme():
     scheme = dlsc.design(hadamard(8)[:4], 8, 4, verify=False)
     assert scheme.report is None and "Not verified" in repr(scheme)

@@ -15,11 +15,6 @@ ROWS = list(csv.DictReader(Path(__file__).with_name("released-costs.csv").read_t
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["number"])
 def test_no_cost_has_risen(row):
     builder, arguments = problem(int(row["number"]))
-    # In a tiny field the cost is a matter of luck, and a seed need not give the code that it gave.
-    for seed in range(5 if arguments["field"] in (2, 3, 4, 7) else 1):
-        scheme = getattr(dlsc, builder)(**arguments, seed=seed)
-        assert scheme.report.ok and scheme.split <= arguments.get("max_split", scheme.split)
-        assert scheme.M <= int(row["M"])
-        if scheme.cost <= Fraction(row["cost"]):
-            return
-    pytest.fail(f"{scheme} It cost {row['cost']}.")
+    scheme = getattr(dlsc, builder)(**arguments)
+    assert scheme.report.ok and scheme.split <= arguments.get("max_split", scheme.split)
+    assert scheme.M <= int(row["M"]) and scheme.cost <= Fraction(row["cost"])

@@ -1,9 +1,12 @@
-"""What the package loads, compiles and allocates, each seen in a fresh process."""
+"""What the package loads, compiles and allocates, mostly as seen in a fresh process."""
 
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import dlsc
 
 
 def python(script):
@@ -39,6 +42,11 @@ def test_without_dask():
     assert output.startswith("1 Master needs Dask") and ".[cluster]" in output
 
 
+def test_a_field_that_galois_computes_in_python_has_lower_limits():
+    with pytest.raises(ValueError, match="past the limit of"):
+        dlsc.paper_scheme(np.ones((100, 200), int), 4, 2, 2**64)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the address space as Linux does")
 def test_sizes_past_the_limits_are_refused_under_a_memory_cap():
     output = python("""
@@ -46,7 +54,6 @@ def test_sizes_past_the_limits_are_refused_under_a_memory_cap():
         def F(Kc, K):
             return np.random.default_rng(0).integers(10**9, size=(Kc, K))
         scheme = dlsc.design([1, 1], 2, 1)
-        slow = dlsc.design([1], 1, 1, 2**64).field
         cap = psutil.Process().memory_info().vms + 200 * 2**20
         resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
         for call in [
@@ -55,7 +62,6 @@ def test_sizes_past_the_limits_are_refused_under_a_memory_cap():
             lambda: dlsc.paper_scheme(F(20, 40000), 2000, 5),
             lambda: dlsc.paper_scheme(F(20, 20000), 400, 200),
             lambda: dlsc.paper_scheme(F(1, 2000), 2000, 1000),
-            lambda: dlsc.paper_scheme(F(100, 200), 4, 2, slow),
             lambda: dlsc.design(F(599, 600), 600, 500),
             lambda: dlsc.design([1, 1], 10**9, 5),
             lambda: dlsc.design(np.broadcast_to(1, (10**6, 10**6)), 4, 2),
@@ -70,5 +76,5 @@ def test_sizes_past_the_limits_are_refused_under_a_memory_cap():
             except ValueError as error:
                 print(error)""")
     lines = output.splitlines()
-    assert len(lines) == 14 and all("past the limit of" in line for line in lines)
+    assert len(lines) == 13 and all("past the limit of" in line for line in lines)
     assert lines[0].startswith("the split is 1,855,967,520") and "dlsc.design" in lines[0]

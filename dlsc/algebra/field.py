@@ -101,6 +101,9 @@ class FiniteField(Field):
         R = self.basis(A)
         return R, (R != 0).argmax(axis=1) if len(R) else np.zeros(0, int)
 
+    def rank(self, A: Array) -> int:
+        return len(self.basis(A)) if min(A.shape) > 1 else int(np.count_nonzero(A) > 0)
+
     def kernel(self, A: Array) -> Array:
         R, pivots = self._echelon(A)
         free = np.bincount(pivots, minlength=A.shape[1]) == 0

@@ -10,6 +10,7 @@ from ..inputs.messages import Form, Messages, read_messages
 from ..inputs.numbers import magnitudes, refuse
 
 GLANCE = 64  # symbols of a long real message that are taken to tell its scale
+RUN = 64  # symbols whose squares are added up at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +64,8 @@ class Encoder:
         if W.shape[1] > 4 * GLANCE and len(symbols) and self.matrix[0].all():
             sizes = magnitudes(W[:, :: W.shape[1] // GLANCE].copy())
             expected = np.abs(self.matrix[0]) @ sizes.repeat(self.split)
-            alike = 1e-100 < sizes.max() < min(100 * sizes.min(), 1e100)  # and safe to square
-            if alike and _peak(symbols[0]) <= 10 * expected:
+            alike, safe_to_square = sizes.max() < 100 * sizes.min(), 1e-100 < expected < 1e100
+            if alike and safe_to_square and _peak(symbols[0]) <= 10 * expected:
                 return sizes
         sizes = magnitudes(W)
         for k, message, size in zip(self.datasets, W, sizes, strict=True):
@@ -76,7 +77,7 @@ class Encoder:
 
 
 def _peak(row: Array) -> float:
-    """From one to eight times the largest magnitude, in one pass where that would take two."""
-    head, runs = row[:64], row[len(row) % 64 :].reshape(-1, 64)  # the head covers the remainder
+    """From one to √RUN times the largest magnitude, in one pass where that would take two."""
+    head, runs = row[:RUN], row[len(row) % RUN :].reshape(-1, RUN)  # the head covers the remainder
     squares = np.einsum("ij,ij->i", runs, runs.conj()).real
     return float(np.maximum(magnitudes(head), np.sqrt(squares.max(initial=0))))

@@ -146,6 +146,14 @@ def test_one_huge_symbol_is_seen_at_any_place_and_scale(place, scale):
         two(dlsc.paper_scheme(PAIRS, 3, 2), W * scale, (2, 3))
 
 
+def test_tiny_coefficients_hide_no_huge_symbol():
+    sent = {1: [1e-200, 1e-200], 2: [1e-200, -1e-200]}
+    scheme, W = dlsc.Scheme([1.0, 0], 2, {1: [1, 2], 2: [1, 2]}, sent), np.ones((2, 10_030))
+    W[1, 5001] = 1e20
+    with pytest.raises(dlsc.NotDecodable, match="largest being W2"):
+        two(scheme, W)
+
+
 def test_scales_that_do_no_harm_are_quiet():
     apart = baselines.gradient_coding(PAIRS, 3, 2)
     assert two(apart, [1, 2, 1e20], (2, 3)) == pytest.approx([3, 1e20])

@@ -49,8 +49,9 @@ def labels(marks: Array) -> tuple[int, ...]:
     return tuple((marks.nonzero()[0] + 1).tolist())
 
 
-def mask(labels: Iterable[int], count: int) -> Array:
-    return np.bincount(list(labels), minlength=count + 1)[1:] > 0
+def mask(chosen: Iterable[int], count: int) -> Array:
+    """The inverse of `labels`."""
+    return np.bincount(list(chosen), minlength=count + 1)[1:] > 0
 
 
 def groups(held: Array) -> list[tuple[Array, list[int]]]:
@@ -61,10 +62,14 @@ def groups(held: Array) -> list[tuple[Array, list[int]]]:
     return [(held[:, group[0]], group) for group in found.values()]
 
 
+def check_by_worker(value: Any, name: str) -> None:
+    if not isinstance(value, Mapping):
+        raise TypeError(f"{name} must be a dict by worker, not {type(value).__name__}")
+
+
 def read_assignment(mapping: Any, K: int, N: int) -> Assignment:
     """A user's {worker: datasets}, checked."""
-    if not isinstance(mapping, Mapping):
-        raise TypeError(f"assignment must be {{worker: datasets}}, not {type(mapping).__name__}")
+    check_by_worker(mapping, "assignment")
     held, unsorted = np.zeros((N, K), bool), set()
     for worker, datasets in mapping.items():
         n = label(worker, "worker", N)

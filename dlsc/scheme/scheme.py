@@ -17,7 +17,7 @@ from ..inputs.messages import Messages, read_messages
 from ..inputs.parameters import check_size, integer, label, workers_and_quorum
 from ..notation import braces
 from . import decoding, describe, storage, trust, verification
-from .assignment import read_assignment
+from .assignment import check_by_worker, read_assignment
 from .block import Block
 from .code import Code
 from .encoding import Answer
@@ -52,9 +52,8 @@ class Scheme:
         split: int = 1,
     ) -> None:
         demand = read_demand(F, field)
-        for name, given in ("assignment", assignment), ("encoders", encoders):
-            if not isinstance(given, Mapping):
-                raise TypeError(f"{name} must be a dict by worker, not {type(given).__name__}")
+        check_by_worker(assignment, "assignment")
+        check_by_worker(encoders, "encoders")
         N, Nr = workers_and_quorum(len(assignment), Nr)
         K, split = demand.F.shape[1], integer(split, "split")
         check_size(K, N)

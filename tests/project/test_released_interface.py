@@ -56,6 +56,8 @@ def test_the_released_attributes_are_there():
             "master": master,
             "result": master.run(timeout=120),
             "colours": dlsc.show.colours,
+            "certificate": dlsc.certify(scheme),
+            "display": dlsc.show.table(["cost"], [[1]]),
         }
         for release in RELEASES.values():
             for kind, names in release["attributes"].items():

@@ -18,7 +18,7 @@ loads, and `describe` prints.
 """
 
 from ..paper.code import NotDecodable
-from .answer import Answer
+from .answers.answer import Answer
 from .scheme import Scheme, load
 from .verification import REFUSE_ABOVE, WARN_ABOVE
 

@@ -12,10 +12,10 @@ from ..algebra import Array
 from ..inputs.demand import Demand
 from ..notation import braces
 from ..paper.code import Block, on_pieces
+from .answers.encoder import Encoder
 from .assignment import Assignment, labels
-from .decoder import Decoder
-from .encoder import Encoder
-from .real_system import system_of
+from .solving.decoder import Decoder
+from .solving.real_system import system_of
 
 CACHED_ENTRIES = 2**23  # of the recent encoders together
 MOST_TOGETHER = 128  # max(K, Kc) · split, up to which the blocks are also tried as one system

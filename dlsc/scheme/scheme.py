@@ -19,12 +19,14 @@ from ..inputs.parameters import check_size, integer, label, workers_and_quorum
 from ..inputs.types import FieldChoice, FieldName, Matrix, MessagesLike
 from ..notation import braces
 from ..paper.code import Block
-from . import describe, exact_results, real_results, storage, verification
-from .answer import Answer
+from . import describe, verification
+from .answers.answer import Answer
 from .assignment import Assignment, check_by_worker, read_assignment
+from .checking import exact_results, real_results
+from .checking.received import Received, prepared
 from .code import Code
 from .errors import warn
-from .received import Received, prepared
+from .saving import storage
 from .verification import Report
 
 

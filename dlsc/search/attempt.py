@@ -12,7 +12,7 @@ from ..paper.code import Block, NotDecodable
 from ..scheme import WARN_ABOVE, Scheme, verification
 from ..scheme.assignment import mask
 from ..scheme.building import Candidate, Draw, Problem, build
-from ..scheme.real_system import system_of
+from ..scheme.solving.real_system import system_of
 from .reduction import LARGE_FIELD
 
 WORST_ERROR = 1e-6  # over the reals, for the rare set; screening holds the usual one to WARN_ABOVE

@@ -13,7 +13,7 @@ from oracle import P, generic, product, rank, seeded
 
 import dlsc
 from dlsc import progress
-from dlsc.scheme.decoder import CACHED_SETS
+from dlsc.scheme.solving.decoder import CACHED_SETS
 
 F = [[1, 1, 1], [1, 2, 3]]
 HELD = {1: (1, 2), 2: (2, 3), 3: (1, 3)}

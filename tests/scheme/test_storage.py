@@ -246,7 +246,7 @@ def test_a_short_file_cannot_ask_for_a_huge_system(tmp_path, name, row, empty_ro
 def test_a_design_that_columns_of_zeros_take_past_the_limit_still_loads(tmp_path, monkeypatch):
     demand = np.pad(generic(2, 4, q=1000), [(0, 0), (0, 96)])
     dlsc.design(demand, 4, 3, P).save(tmp_path / "code.json")
-    monkeypatch.setattr("dlsc.scheme.saved_format.check_size", lambda K, N: None)
+    monkeypatch.setattr("dlsc.scheme.saving.saved_format.check_size", lambda K, N: None)
     monkeypatch.setattr(limits, "MATRIX_ENTRIES", 99)
     assert_serves(dlsc.load(tmp_path / "code.json"), demand)
 

@@ -12,10 +12,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..algebra import Array
-from ..inputs.floats import precision
-from ..inputs.form import Form
-from ..inputs.messages import Types
+from ...algebra import Array
+from ...inputs.floats import precision
+from ...inputs.form import Form
+from ...inputs.messages import Types
 
 Span: TypeAlias = tuple[int, int]  # where an array starts and stops in the flat row
 Part: TypeAlias = tuple[Span, ...]  # one array, or several that share a sketch

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import Array, Field
+from ...algebra import Array, Field
+from ..assignment import mask
 from .assembly import Assembly
-from .assignment import mask
 from .system import System
 
 CACHED_SETS = 128  # of workers, whose solutions are kept

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra import Array, Field
-from ..paper.code import Block
+from ...algebra import Array, Field
+from ...paper.code import Block
 from .parity import ParityChecks
 
 ESCAPE_BITS = 30  # a contradiction among spare rows goes unseen once in 2^30 times

@@ -6,11 +6,11 @@ What the user expects is the demand's `sense`, and its `weights` are |F|: see `i
 
 from collections.abc import Collection
 
-from ..algebra import Array
-from ..inputs.demand import LARGEST_INTEGER, signed
-from ..inputs.numbers import magnitudes
-from .code import Code
-from .errors import contradiction, warn
+from ...algebra import Array
+from ...inputs.demand import LARGEST_INTEGER, signed
+from ...inputs.numbers import magnitudes
+from ..code import Code
+from ..errors import contradiction, warn
 from .received import Copy, Received, disagreement
 
 FLOAT_SLACK = 1 + 1e-9  # the bounds are floats, and so may be rounded down a little

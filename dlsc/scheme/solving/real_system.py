@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra import Array, Field
-from ..algebra.real import EPSILON, norms
-from ..paper.code import Block
+from ...algebra import Array, Field
+from ...algebra.real import EPSILON, norms
+from ...paper.code import Block
 from .system import System
 
 NO_CHECK = 1e-8  # a check as short as this is only rounding

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra import Array
-from ..inputs.form import LEAF, Form
+from ...algebra import Array
+from ...inputs.form import LEAF, Form
 from .sketch import Sketch
 
 

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra import Array
-from ..algebra.real import EPSILON
-from ..inputs.floats import precision
-from ..inputs.form import Form
-from ..inputs.numbers import elements
-from ..inputs.parameters import label
-from ..notation import braces
-from ..paper.code import NotDecodable
-from .answer import Answer
-from .code import Code
-from .sketch import Sketch
+from ...algebra import Array
+from ...algebra.real import EPSILON
+from ...inputs.floats import precision
+from ...inputs.form import Form
+from ...inputs.numbers import elements
+from ...inputs.parameters import label
+from ...notation import braces
+from ...paper.code import NotDecodable
+from ..answers.answer import Answer
+from ..answers.sketch import Sketch
+from ..code import Code
 
 
 class Copy(NamedTuple):

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xxhash
 
-from ..algebra import Array, Field, products
-from ..inputs.numbers import magnitudes
+from ...algebra import Array, Field, products
+from ...inputs.numbers import magnitudes
 from .sketched_parts import DIRECTIONS, Part, widths
 
 LONG = 2**13  # entries, from which an array is folded first: that is an eighth of the arithmetic

@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..inputs.demand import Demand
-from ..inputs.labels import is_sorted
-from ..inputs.parameters import integer
-from ..notation import braces
-from ..paper.code import NotDecodable
+from ... import limits
+from ...inputs.demand import Demand
+from ...inputs.labels import is_sorted
+from ...inputs.parameters import integer
+from ...notation import braces
+from ...paper.code import NotDecodable
+from ..code import Code
+from ..errors import warn
+from ..verification import Report, verify
 from . import saved_format
-from .code import Code
-from .errors import warn
-from .verification import Report, verify
 
 FORMAT, VERSION = "dlsc scheme", 1
 # What a file of the wrong structure can raise while it is taken apart.

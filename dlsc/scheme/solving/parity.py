@@ -7,7 +7,7 @@ it is then enough to eliminate on the lost rows, in place of all those that arri
 import numpy as np
 from numpy.random import Generator
 
-from ..algebra import Array, Field
+from ...algebra import Array, Field
 
 
 class ParityChecks:

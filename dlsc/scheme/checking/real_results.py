@@ -9,15 +9,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..algebra import Array
-from ..notation import braces
-from ..paper.code import NotDecodable
-from .code import Code
-from .errors import contradiction, warn
+from ...algebra import Array
+from ...notation import braces
+from ...paper.code import NotDecodable
+from ..code import Code
+from ..errors import contradiction, warn
+from ..verification import REFUSE_ABOVE, WARN_ABOVE
 from .measurement import Measurement
 from .received import Received
 from .rehearsal import BADLY_CONDITIONED, NEAR_OVERFLOW, Rehearsal, best_subset, rehearse
-from .verification import REFUSE_ABOVE, WARN_ABOVE
 
 ZERO_FACTOR = 1e4  # times the rehearsal's error: an entry below it is taken for an exact zero
 UNEXPLAINED = (

@@ -4,13 +4,13 @@ from itertools import groupby
 
 import numpy as np
 
-from ..algebra import Array
-from ..algebra.real import ROUNDING
-from . import sketched_parts
-from .code import Code
+from ...algebra import Array
+from ...algebra.real import ROUNDING
+from ..answers import sketched_parts
+from ..answers.sketch import by_part, lengths
+from ..answers.sketched_parts import DIRECTIONS, Part
+from ..code import Code
 from .received import Copy, Received, disagreement
-from .sketch import by_part, lengths
-from .sketched_parts import DIRECTIONS, Part
 
 
 class Copies:

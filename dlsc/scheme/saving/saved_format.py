@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..algebra import Array, Field
-from ..algebra.choice import field_of, galois_class
-from ..algebra.field import widened
-from ..inputs.arrays import LARGEST_EXACT
-from ..inputs.demand import Demand, matrix, read_demand, signed
-from ..inputs.parameters import check_size, integer, workers_and_quorum
-from ..paper.code import Block
-from .assignment import Assignment, read_assignment
-from .code import Code
-from .system import System
+from ... import limits
+from ...algebra import Array, Field
+from ...algebra.choice import field_of, galois_class
+from ...algebra.field import widened
+from ...inputs.arrays import LARGEST_EXACT
+from ...inputs.demand import Demand, matrix, read_demand, signed
+from ...inputs.parameters import check_size, integer, workers_and_quorum
+from ...paper.code import Block
+from ..assignment import Assignment, read_assignment
+from ..code import Code
+from ..solving.system import System
 
 
 def written(code: Code) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import Array, Field
-from ..inputs.messages import Messages, read_messages
-from ..inputs.numbers import refuse
-from ..paper.code import encode
+from ...algebra import Array, Field
+from ...inputs.messages import Messages, read_messages
+from ...inputs.numbers import refuse
+from ...paper.code import encode
 from . import sketch, sketched_parts
 from .answer import Answer
 from .sketch import Sketch

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import Array
-from . import sketched_parts
-from .code import Code
+from ...algebra import Array
+from ..answers import sketched_parts
+from ..answers.sketch import by_part, combined, lengths, shortened
+from ..code import Code
 from .real_copies import Copies
 from .received import Received
-from .sketch import by_part, combined, lengths, shortened
 
 UNDERFLOW = 1e-316  # an error this small may be the sketch's own
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import Array, Field
-from ..algebra.real import norms
+from ...algebra import Array, Field
+from ...algebra.real import norms
 from .system import System
 
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import Array
-from ..algebra.real import EPSILON
-from ..inputs.numbers import magnitudes
-from .code import Code
-from .verification import WARN_ABOVE
+from ...algebra import Array
+from ...algebra.real import EPSILON
+from ...inputs.numbers import magnitudes
+from ..code import Code
+from ..verification import WARN_ABOVE
 
 REHEARSED = 8  # symbols of each piece: enough for the order of magnitude of the worst error
 SUBSETS = 32  # of each size, that are rehearsed; there may be too many to try them all

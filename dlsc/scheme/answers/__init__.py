@@ -1,0 +1,1 @@
+"""Encoding: a worker's messages go in, and its `Answer` comes out."""

@@ -1,0 +1,1 @@
+"""Saving and loading: a code goes in, and a JSON file comes out, and back again."""

@@ -15,10 +15,9 @@ from nbval.plugin import IPyNbCell, IPyNbFile
 
 
 def solutions(notebook: nbformat.NotebookNode) -> list[str]:
-    """The Python in each folded part of the prose, in order."""
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    folded = re.findall(r"<details>(.*?)</details>", prose, re.DOTALL)
-    return ["\n".join(re.findall(r"```python\n(.*?)```", part, re.DOTALL)) for part in folded]
+    """The Python code in each cell that is tagged `solution`, in order."""
+    tagged = [cell.source for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]
+    return ["\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)) for text in tagged]
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,10 +1,10 @@
 """The paper as a small library, which stands on field arithmetic alone. Here is its Example 1:
 
 >>> import galois
->>> from dlsc.paper import cyclic, decode, encode, example, mixtures, pad
+>>> from dlsc.paper import cyclic, decode, encode, example, in_field, mixtures, pad
 >>> GF = galois.GF(101, compile="python-calculate")
 >>> F, N, Nr = example("Example 1", GF)
->>> W = GF([[3], [1], [4], [1], [5], [9]])  # K = 6 messages of L = 1 symbol
+>>> W = in_field([[3], [1], [4], [1], [5], [9]], GF)  # K = 6 messages of L = 1 symbol
 >>> held = cyclic(6, N, Nr)
 >>> padded = pad(F, m=4)  # to Nr·K/N rows, which this F has already
 >>> sent = {n: mixtures(padded, held[n]) for n in held}
@@ -21,15 +21,15 @@ Read the files in the paper's order:
 - `virtual`: any K and N (Section V-A and Appendix E)
 - `relatives`: gradient coding and Short-Dot (Section II-B), and no coding at all
 - `examples`: the data of the examples
-- `public`: the six functions above, which check their arguments and call the other files
+- `public`: the seven functions above, which check their arguments and call the other files
 
-Those six build the middle regime; `dlsc.paper_scheme` runs the other files for any K and Kc. The
-six take galois arrays, and count from 1 as the paper does. The other files count from 0. There a
+Those seven build the middle regime; `dlsc.paper_scheme` runs the other files for any K and Kc. The
+seven take galois arrays, and count from 1 as the paper does. The other files count from 0. There a
 matrix is a plain NumPy array, and a `field` does its arithmetic, so that they serve the reals too
 (Remark 1). A `RowSpace` is the span of some `rows`: it has a `basis`, can be `padded` with random
 rows, and gives a `sample` of independent vectors. Random choices come from `rng`.
 """
 
-from .public import cyclic, decode, encode, example, mixtures, pad
+from .public import cyclic, decode, encode, example, in_field, mixtures, pad
 
-__all__ = ["cyclic", "decode", "encode", "example", "mixtures", "pad"]
+__all__ = ["cyclic", "decode", "encode", "example", "in_field", "mixtures", "pad"]

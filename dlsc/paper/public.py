@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
+from reprlib import repr as shortened
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,28 @@ def example(name: str, GF: Any) -> tuple[Array, int, int]:
         raise TypeError(f"GF must be a galois class, such as galois.GF(101), not {GF!r}")
     F, N, Nr = EXAMPLES[name]
     return GF(np.array(F, object) % GF.characteristic), N, Nr
+
+
+def in_field(rows: Any, GF: Any) -> Array:
+    """A matrix that you type, as a galois array. Unlike `GF(rows)`, it takes negative numbers.
+
+    Args:
+        rows: A list of rows of whole numbers, all of one length. They are reduced modulo q.
+        GF: The galois class of a prime field, with q elements.
+    """
+    if not is_galois(GF) or GF.degree > 1:
+        raise TypeError(f"GF must be a prime field, such as galois.GF(101), not {GF!r}")
+    if is_galois(type(rows)) and type(rows) is not GF:
+        raise ValueError(f"the matrix is over {type(rows).name}: use {GF.name} throughout")
+    entries = np.array(rows, object)
+    if entries.ndim != 2 or entries.size == 0:
+        raise ValueError(
+            f"a matrix needs rows of one length, such as [[1, 2], [3, 4]], not {shortened(rows)}"
+        )
+    for entry in entries.flat:
+        if not isinstance(entry, Integral):
+            raise ValueError(f"a matrix needs whole numbers, not {entry!r}: scale its row")
+    return GF([[int(entry) % GF.order for entry in row] for row in entries])
 
 
 def cyclic(K: int, N: int, Nr: int) -> dict[int, tuple[int, ...]]:

@@ -89,7 +89,10 @@ def compare(
     if not same_inputs:
         rows = [[name, _shown(found, of, split, name)] for name, (_, found) in pairs.items()]
         whose = "The paper's" if "paper" in expected_side else "The expected"
-        note = f"{whose} values are for other inputs, so these are not compared with them."
+        note = (
+            f"{whose} values are for other inputs, so these are not compared with them. "
+            "The outputs follow your inputs, but the numbers in the text are still the example's."
+        )
         return Table.of(["", found_side], rows, f"{note} {residues}".rstrip())
 
     rows = []

@@ -9,7 +9,7 @@ from oracle import P, generic, product, rank
 
 import dlsc
 from dlsc.algebra.choice import field_of
-from dlsc.paper import code, cyclic, decode, encode, example, mixtures, pad
+from dlsc.paper import code, cyclic, decode, encode, example, in_field, mixtures, pad
 from dlsc.paper.virtual import with_virtual_datasets
 
 GF = galois.GF(P, compile="python-calculate")
@@ -137,3 +137,26 @@ ROW, ONE = GF7([[1, 2, 0]]), GF7([1, 1])
 def test_a_broken_rule_is_named(call, rule):
     with pytest.raises((TypeError, ValueError), match=rule):
         call()
+
+
+def test_a_typed_matrix_is_reduced_modulo_q():
+    field = galois.GF(101, compile="python-calculate")
+    typed = in_field([[1, -2], [np.int8(3), 10**30]], field)
+    assert type(typed) is field and typed.tolist() == [[1, 99], [3, 10**30 % 101]]
+    assert in_field(typed, field).tolist() == typed.tolist()
+
+
+@pytest.mark.parametrize(
+    ("rows", "q", "rule"),
+    [
+        ([[1, 2], [3]], 101, "rows of one length"),
+        ([1, 2], 101, "rows of one length"),
+        ([[]], 101, "rows of one length"),
+        ([[1, 0.5]], 101, "whole numbers, not 0.5"),
+        ([[1, 2]], 4, "prime field"),
+        (galois.GF2([[1, 0]]), 101, "over GF"),
+    ],
+)
+def test_a_typed_matrix_that_breaks_a_rule_is_refused(rows, q, rule):
+    with pytest.raises((ValueError, TypeError), match=rule):
+        in_field(rows, galois.GF(q, compile="python-calculate"))

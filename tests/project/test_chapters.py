@@ -8,6 +8,7 @@ import subprocess
 import symtable
 import sys
 from collections import Counter
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -42,12 +43,14 @@ def test_it_has_one_title_and_the_closing_sections(chapter):
 
 
 def test_each_exercise_has_a_folded_solution_that_asserts(chapter):
-    exercises = [c.source for c in cells(chapter, "markdown") if "**Exercise " in c.source]
+    exercises = [pair for pair in pairwise(chapter.cells) if "**Exercise " in pair[0].source]
     assert len(exercises) == len(solutions(chapter)) >= 2
-    for number, (text, code) in enumerate(zip(exercises, solutions(chapter), strict=True), 1):
-        assert f"**Exercise {number}." in text
-        assert "<details>\n<summary>Solution</summary>\n\n" in text
-        assert CHECK.search(code), f"solution {number}"
+    for number, (question, solution) in enumerate(exercises, 1):
+        assert f"**Exercise {number}." in question.source
+        assert "<details>" not in question.source
+        assert solution.metadata.tags == ["solution"]
+        assert solution.source.startswith("<details>\n<summary>Solution</summary>\n\n")
+        assert CHECK.search(solutions(chapter)[number - 1]), f"solution {number}"
 
 
 def test_it_draws_and_asserts(chapter):
@@ -94,7 +97,7 @@ def test_what_the_book_folds_jupyterlab_folds(chapter):
 
 def test_it_sets_up_matplotlib_as_the_others_do(chapter):
     model = cells(nbformat.read(NOTEBOOKS[0], 4), "code")[0]
-    first = cells(chapter, "code")[0]
+    first = next(cell for cell in cells(chapter, "code") if "import " in cell.source)
     assert "%matplotlib inline" in first.source
     assert (first.source, first.metadata) == (model.source, model.metadata)
 
@@ -183,7 +186,7 @@ def test_nbval_notices_a_changed_formula_a_lost_name_and_a_wrong_solution(tmp_pa
         formula(3, 'k = 3\nMarkdown(f"$W_{k}$")', "$W_2$"),
     ]
     exercises = [
-        new_markdown_cell(f"<details>\n\n```python\nprint(k)\nassert k == {k}\n```\n\n</details>")
+        new_markdown_cell(f"```python\nassert k == {k}\n```", metadata={"tags": ["solution"]})
         for k in (1, 2)
     ]
     nbformat.write(new_notebook(cells=code + exercises), tmp_path / "one.ipynb")

@@ -33,9 +33,10 @@ CELL = "<cell>"
 
 
 def code_cells(chapter):
-    """All but the first, which sets up Matplotlib for a kernel."""
+    """All but the one that sets up Matplotlib for a kernel."""
     (path,) = [path for path in NOTEBOOKS if path.name.startswith(chapter)]
-    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"][1:]
+    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    return [cell for cell in code if "%matplotlib" not in cell.source]
 
 
 def retype(cells, left, right):

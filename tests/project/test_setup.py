@@ -49,11 +49,9 @@ def test_environment_yml_is_in_step_with_constraints_txt():
     lines = re.findall(r"- ([\w-]+)=(\S+)(?: # for (\S+))?\n", ENVIRONMENT)
     pins = conda_pins.pins(ENVIRONMENT)
     assert [name for name, _, _ in lines] == list(pins)
-    assert [name for name in pins if not pins[name]] == ["jupyter"]  # conda's own
     for name, version, wanted in lines:
-        if pins[name]:
-            assert (wanted or version) == pins[name], f"{name}: run make pins"
-            assert Version(version) <= Version(pins[name]), name
+        assert (wanted or version) == pins[name], f"{name}: run make pins"
+        assert Version(version) <= Version(pins[name]), name
 
 
 def test_make_pins_changes_only_the_versions():

@@ -1,6 +1,7 @@
 """Run the paper's chapters, and give a verdict on each statement: `python -m tools.reproduce`.
 
-Nothing is checked here. `show.check` logs the claim of each check that holds, and this listens.
+The checks are in the chapters. `show.check` logs the claim of each check that holds, and this
+script reads that log. The words for how each statement is treated come from docs/claims.md.
 """
 
 import os
@@ -18,10 +19,11 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from .execute import NOTEBOOKS
+from .execute import NOTEBOOKS, ROOT
 
 CHAPTERS = [path for path in NOTEBOOKS if int(path.name[:2]) <= 10]
-KERNELS = 2  # that run at once
+CLAIMS = ROOT / "docs" / "claims.md"
+KERNELS = 2  # the number of chapters that run at once
 NUMBERS = {
     "Example": "1 2 3 4",
     "Remark": "1 2 3",
@@ -34,10 +36,10 @@ NUMBERS = {
 }
 STATEMENTS = [f"{kind} {number}" for kind in NUMBERS for number in NUMBERS[kind].split()]
 NOTATION = "Table II"  # the paper's list of symbols, which claims nothing
-# At the start of a claim, or of the message of a check that failed.
+# A statement's name, as it stands at the start of a claim or of a failed check's message.
 NAME = re.compile(rf"({'|'.join(NUMBERS)}) (\d+|[A-Z]+)(?=$|[,:]| at )")
 
-CHECKED, NOTHING_TO_CHECK = "checked", "notation: nothing to check"
+PASSED, NOTHING_TO_CHECK = "passed", "notation: nothing to check"
 FAILED, UNFINISHED, NOT_CHECKED = "FAILED", "UNFINISHED", "NOT CHECKED"
 
 LISTENER = """
@@ -60,8 +62,8 @@ class Run:
 
     path: Path
     seconds: float = 0
-    passes: Counter[str] = field(default_factory=Counter)  # the checks that held, by statement
-    failed: set[str] = field(default_factory=set)  # the statements of those that did not
+    passed: set[str] = field(default_factory=set)  # the statements with a check that held
+    failed: set[str] = field(default_factory=set)  # the statements with a check that failed
     errors: list[str] = field(default_factory=list)
     code: str = ""
 
@@ -70,8 +72,8 @@ class Run:
         return int(self.path.name[:2])
 
     def concerns(self, statement: str) -> bool:
-        """Whether it checked the statement, or stopped and may have been about to."""
-        if self.passes[statement] or statement in self.failed:
+        """Whether the chapter checked the statement, or names it and stopped at an error."""
+        if statement in self.passed | self.failed:
             return True
         kind, number = statement.split()
         named = re.search(rf"{kind} ({number}\b|\{{)", self.code)  # perhaps by an f-string
@@ -94,7 +96,7 @@ def run_chapter(path: Path) -> Run:
         stop = _execute(notebook, path.parent)
         claims = log.read_text("utf-8").splitlines()
     run.seconds = time.monotonic() - start
-    run.passes.update(name[0] for claim in claims if (name := NAME.match(claim)))
+    run.passed.update(name[0] for claim in claims if (name := NAME.match(claim)))
 
     # A cell that is meant to raise does not stop the chapter, but a check in it still counts.
     for output in (output for cell in cells for output in cell.outputs):
@@ -107,7 +109,7 @@ def run_chapter(path: Path) -> Run:
 
 
 def _execute(notebook: nbformat.NotebookNode, folder: Path) -> str | None:
-    """The error that stopped the notebook, if one did."""
+    """Run the notebook, and return the error that stopped it, or None if it ran to its end."""
     client = NotebookClient(
         notebook,
         timeout=600,
@@ -137,31 +139,39 @@ def run_all(chapters: Sequence[Path]) -> list[Run]:
 
 
 def verdict(statement: str, runs: Sequence[Run]) -> str:
-    """`runs` are those that concern the statement."""
+    """The verdict on a statement, from the runs of the chapters that concern it."""
     if any(statement in run.failed for run in runs):
         return FAILED
     if any(run.errors for run in runs):
         return UNFINISHED
     if runs:
-        return CHECKED
+        return PASSED
     return NOTHING_TO_CHECK if statement == NOTATION else NOT_CHECKED
+
+
+def treatment(statement: str) -> list[str]:
+    """The words, such as "derived" or "measured", that the table of claims uses for a statement."""
+    claims = CLAIMS.read_text(encoding="utf-8")
+    vocabulary = re.findall(r"^\| \*\*(\w+)\*\* \|", claims, re.MULTILINE)
+    (row,) = re.findall(rf"^\| {statement} \|(.*)", claims, re.MULTILINE)
+    return [word for word in vocabulary if re.search(rf"\b{word}\b", row, re.IGNORECASE)]
 
 
 def report(runs: Sequence[Run]) -> bool:
     """Print a line for each statement, and then what went wrong. Return whether all is well."""
-    print(f"\n{'statement':13}{'verdict':13}{'chapters':25}{'checks':>6}")
+    print(f"\n{'statement':13}{'verdict':13}{'chapters':22}how")
     verdicts = {}
     for statement in STATEMENTS:
         own = [run for run in runs if run.concerns(statement)]
         verdicts[statement] = verdict(statement, own)
         chapters = ", ".join(str(run.number) for run in own)
-        checks = f"{sum(run.passes[statement] for run in own):,}" if own else ""
-        print(f"{statement:13}{verdicts[statement]:13}{chapters:24} {checks:>6}".rstrip())
+        how = ", ".join(treatment(statement)) if verdicts[statement] == PASSED else ""
+        print(f"{statement:13}{verdicts[statement]:13}{chapters:20}  {how}".rstrip())
 
     faults = []
     for run in runs:
         faults += [f"{run.path.name}: {error}" for error in run.errors]
-        for name in sorted(run.passes.keys() - STATEMENTS):
+        for name in sorted(run.passed.difference(STATEMENTS)):
             faults.append(f"{run.path.name}: it checks {name}, which the paper does not have")
     counts = Counter(verdicts.values())
     if counts[UNFINISHED]:
@@ -170,7 +180,10 @@ def report(runs: Sequence[Run]) -> bool:
         faults.append(f"{NOT_CHECKED}: no check of that name ran.")
 
     total = len(STATEMENTS) - counts[NOTHING_TO_CHECK]
-    print(f"\n{counts[CHECKED]} of {total} statements checked, at the chapters' parameters.")
+    print(
+        f"\n{counts[PASSED]} of {total} statements passed their checks, at the chapters' parameters."
+    )
+    print("docs/claims.md explains the last column. No program checks the proofs.")
     for fault in faults:
         print(fault)
     return not faults

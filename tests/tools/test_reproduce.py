@@ -1,7 +1,6 @@
 """`make reproduce`, on small notebooks."""
 
 import re
-from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -32,7 +31,7 @@ def lines(capsys):
 def test_every_statement_gets_the_verdict_of_the_checks_that_ran(tmp_path, capsys):
     fine = chapter(
         tmp_path / "00-fine.ipynb",
-        "for K in range(1200): show.check('Theorem 1', K, K, at=K)",
+        "for K in range(3): show.check('Theorem 1', K, K, at=K)",
         "show.compare({'M': (2, 2), 'R': (4, 4)}, claim='Example 1')",
         "show.compare({'R': (4, 5)}, claim='Example 2', same_inputs=False)",
         "for name in 'Table I', 'Lemma 1', 'Lemma 2, rank', 'ours': show.check(name, 1, 1)",
@@ -54,16 +53,16 @@ def test_every_statement_gets_the_verdict_of_the_checks_that_ran(tmp_path, capsy
     assert reproduce.main([dead, wrong, fine]) == 1
     verdicts, printed = lines(capsys)
     assert verdicts == {statement: ["NOT CHECKED"] for statement in CLAIMS} | {
-        "Theorem 1": ["checked", "0", "1,200"],
-        "Example 1": ["checked", "0", "2"],
-        "Table I": ["checked", "0", "1"],
-        "Lemma 2": ["checked", "0", "1"],
+        "Theorem 1": ["passed", "0", "proved, checked, evaluated"],
+        "Example 1": ["passed", "0", "derived"],
+        "Table I": ["passed", "0", "derived"],
+        "Lemma 2": ["passed", "0", "proved, checked, measured"],
         "Table II": ["notation: nothing to check"],
-        "Theorem 5": ["FAILED", "5", "1"],
-        "Figure 1": ["FAILED", "5", "0"],
-        "Remark 1": ["UNFINISHED", "5", "1"],
-        "Lemma 1": ["UNFINISHED", "0, 5", "1"],
-        "Remark 2": ["UNFINISHED", "10", "1"],
+        "Theorem 5": ["FAILED", "5"],
+        "Figure 1": ["FAILED", "5"],
+        "Remark 1": ["UNFINISHED", "5"],
+        "Lemma 1": ["UNFINISHED", "0, 5"],
+        "Remark 2": ["UNFINISHED", "10"],
     }
     assert printed.count("Theorem 5 at (3, 6, 4, 2): expected 4, got 2") == 1
     assert "10-dead.ipynb: DeadKernelError" in printed and "[ 3/3]" in printed
@@ -73,8 +72,9 @@ def test_every_statement_gets_the_verdict_of_the_checks_that_ran(tmp_path, capsy
 def test_all_is_well_when_every_statement_was_checked(tmp_path, capsys):
     every = chapter(tmp_path / "01-all.ipynb", f"for name in {CLAIMS}: show.check(name, 1, 1)")
     assert reproduce.main([every]) == 0
-    _, printed = lines(capsys)
-    assert "23 of 23 statements checked" in printed and "proved" not in printed
+    verdicts, printed = lines(capsys)
+    assert "23 of 23 statements passed" in printed and "No program checks the proofs" in printed
+    assert [name for name in CLAIMS if len(verdicts[name]) < 3] == []  # each says how
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_all_is_well_when_every_statement_was_checked(tmp_path, capsys):
     ],
 )
 def test_one_fault_is_enough_to_fail(passes, errors, fault, capsys):
-    runs = [Run(Path("01-all.ipynb"), passes=Counter(passes))]
+    runs = [Run(Path("01-all.ipynb"), passed=set(passes))]
     runs.append(Run(Path("02-other.ipynb"), errors=errors))
     assert not reproduce.report(runs)
     assert fault in capsys.readouterr().out

@@ -6,7 +6,9 @@ TORCH := build/torch
 BINDER := $(CURDIR)/build/conda
 CONDA = $(or $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name)))), \
 	$(error this needs micromamba, mamba or conda: install one, or add CONDA=its/path))
-CHAPTERS := $(if $(ONLY),$(ONLY:%=notebooks/%*.ipynb),notebooks)
+CHAPTERS := $(if $(ONLY),$(ONLY:%=notebooks/%*.ipynb),notebooks/*.ipynb)
+FORMAT := pdf
+HANDOUT := build/handout
 
 # What `make test` runs after the linters, with the Python given as the argument.
 define tests
@@ -16,8 +18,8 @@ define tests
 endef
 
 .DEFAULT_GOAL := book
-.PHONY: book reproduce test lint lab refresh table bench budget test-browser test-install \
-	test-conda test-latex test-torch test-lowest pins clean help
+.PHONY: book reproduce test lint lab handout refresh table bench budget test-browser \
+	test-install test-conda test-latex test-torch test-lowest pins clean help
 
 book: .venv/ready ## (default) run every notebook and build the book in build/html
 	@$(BIN)/python -m tools.book
@@ -37,6 +39,14 @@ lint: .venv/ready ## ruff, mypy and the direction of imports
 lab: .venv/ready ## open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks/00-start-here.ipynb --notebook-dir . \
 		$(if $(filter 0,$(shell id -u)),--allow-root)
+
+handout: .venv/ready ## chapters without solutions and folded code (ONLY="01 06"; FORMAT=notebook)
+	$(BIN)/jupyter nbconvert --to $(FORMAT) --output-dir "$(HANDOUT)" \
+		--TagRemovePreprocessor.enabled=True \
+		--TagRemovePreprocessor.remove_cell_tags=solution \
+		--TagRemovePreprocessor.remove_input_tags=hide-input \
+		--TagRemovePreprocessor.remove_input_tags=remove-cell \
+		$(CHAPTERS)
 
 refresh: .venv/ready ## run the notebooks and store their outputs (ONLY="03 07" for some)
 	@$(BIN)/python -m tools.execute $(ONLY)
@@ -64,8 +74,8 @@ test-conda: ## every notebook in a new environment from environment.yml (ONLY="0
 	$(CONDA) run --prefix "$(BINDER)" python -m notebook --version
 	$(CONDA) run --prefix "$(BINDER)" python -m pytest -q --nbval --nbval-current-env $(CHAPTERS)
 
-test-latex: .venv/ready ## typeset the LaTeX that the package writes; needs pdflatex
-	$(BIN)/python -m pytest -q tests/external/test_latex.py
+test-latex: .venv/ready ## typeset the displays, the chapters and a handout; needs LaTeX and pandoc
+	$(BIN)/python -m pytest -q tests/external/test_latex.py tests/external/test_handout.py
 
 test-torch: $(TORCH)/ready ## PyTorch's tensors as inputs, in an environment of their own
 	$(TORCH)/bin/python -m pytest -q tests/external/test_torch.py

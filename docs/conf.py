@@ -38,10 +38,10 @@ html_title = "Distributed linearly separable computation"
 templates_path = ["templates"]
 html_static_path = ["site"]
 html_css_files = ["book.css"]
-html_js_files = ["cut.js"]
+html_js_files = ["cut.js", "outline.js"]
 html_context = {"default_mode": "auto"}
 html_domain_indices = False
-html_sourcelink_suffix = ""
+html_copy_source = False
 html_theme_options = {
     "footer_content_items": ["extra-footer.html"],
     "extra_footer": "After the paper by Wan, Sun, Ji and Caire. We are independent of them.",
@@ -49,5 +49,6 @@ html_theme_options = {
     "navbar_persistent": [],  # the sidebar has the search already
     "show_toc_level": 2,
     "toc_title": "On this page",
+    "use_download_button": False,  # each chapter has a link of its own, which works from a disk
     "use_fullscreen_button": False,
 }

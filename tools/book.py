@@ -5,6 +5,7 @@ JupyterLab works in the book too. Any warning of Sphinx's fails the build.
 """
 
 import argparse
+import base64
 import re
 import shutil
 import sys
@@ -18,11 +19,16 @@ from .execute import NOTEBOOKS, ROOT, executed
 
 SOURCE, SITE = ROOT / "build" / "source", ROOT / "build" / "html"
 LINK = re.compile(r"\]\((?!\w+:)([^()#\s]*)(?:#((?:[^()\s]|\([^()\s]*\))+))?\)")  # file, anchor
+# A browser shows a linked file from a disk as text, and saves a file that the link itself holds.
+HOW_TO_RUN = """<p class="how-to-run">This page cannot run code. To run the chapter and change its
+inputs, type <code>make lab</code> in your copy of the project. Or <a download="{name}"
+href="data:application/x-ipynb+json;base64,{content}">download the notebook</a>, and open it where
+<a href="../docs/install.html">dlsc is installed</a>.</p>"""
 PACKAGES = {"paper": "The paper's schemes", "beyond": "Our schemes"}
 
 
 def slug(heading: str) -> str:
-    """The anchor that GitHub and Sphinx give to a heading, also from the one that Jupyter gives."""
+    """The anchor that GitHub and Sphinx give to a heading, from its text or its Jupyter anchor."""
     return re.sub(r"[^\w-]", "", unquote(heading).lower().replace(" ", "-"))
 
 
@@ -33,7 +39,7 @@ def copy(path: Path, source: Path) -> None:
 
 
 def add_page(path: Path, text: str, source: Path) -> None:
-    """Write a page with Sphinx's anchors in its links, and bring the other files that it names."""
+    """Write a page with Sphinx's anchors in its links, and copy the other files that it links to."""
 
     def follow(link: re.Match[str]) -> str:
         target = (path.parent / link[1]).resolve()
@@ -47,13 +53,21 @@ def add_page(path: Path, text: str, source: Path) -> None:
 
 
 def label(cell: nbformat.NotebookNode) -> None:
-    """Give a cell's folded bar its opening comment, and its figures their alternative text."""
+    """Label a folded cell with its first comment, and give its figures their alternative text."""
     opening = re.match(r"# (.*)", cell.source)
     comment = opening[1] if opening else ""
     stored = [output.get("metadata", {}).get("image/png", {}) for output in cell.outputs]
     alt = " ".join([comment, *(figure.get("alt", "") for figure in stored)]).strip()
     bar = f"Code: {comment}"
     cell.metadata.mystnb = {"code_prompt_show": bar, "code_prompt_hide": bar, "image": {"alt": alt}}
+
+
+def open_chapter(path: Path, notebook: nbformat.NotebookNode) -> None:
+    """Put the chapter's number in its title, and a note on how to run it under the title."""
+    content = base64.b64encode(path.read_bytes()).decode()
+    note = HOW_TO_RUN.format(name=path.name, content=content)
+    title, rest = notebook.cells[0].source.removeprefix("# ").split("\n", 1)
+    notebook.cells[0].source = f"# {int(path.name[:2])}. {title}\n\n{note}\n{rest}"
 
 
 def package_page(package: str, title: str) -> str:
@@ -80,8 +94,7 @@ def gather(source: Path, stored: bool) -> None:
         add_page(path, path.read_text(encoding="utf-8"), source)
     as_stored = ((path, nbformat.read(path, as_version=4)) for path in NOTEBOOKS)
     for path, notebook in as_stored if stored else executed(NOTEBOOKS):
-        opening = notebook.cells[0]
-        opening.source = opening.source.replace("# ", f"# {int(path.name[:2])}. ", 1)
+        open_chapter(path, notebook)
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 label(cell)

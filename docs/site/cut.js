@@ -1,8 +1,8 @@
-// A formula, table or printout that is wider than the page scrolls. Its visible part could pass for
-// the whole, so it gets the class "cut" and a note, for as long as it is too wide.
+// A formula, table, printout or block of code that is wider than the page scrolls. A reader could
+// take its visible part for the whole, so it gets the class "cut" and a note while it is too wide.
 
-const BOXES = `span.math, div.math > mjx-container, .pst-scrollable-table-container,
-  .cell_output :is(pre, .text_html)`;
+const BOXES = `span.math, div.math > mjx-container, .pst-scrollable-table-container, pre,
+  .cell_output .text_html`;
 const NOTE = '<span class="cut-note">Cut off: scroll sideways →</span>';
 
 function mark(box) {

@@ -9,7 +9,19 @@ const KINDS = [...new Set(Object.keys(BOOK.statements).map((name) => name.split(
 const NUMBERED = `(?:${KINDS.join("|")}) (?:\\d+|[ivx]+(?:-[a-z])?|[a-z])\\b`;
 const TERM = new RegExp(`${NUMBERED}|[\\p{L}\\p{N}_]+`, "gu");
 
-// A numbered name must stand whole. A word may go on, and its plural finds its singular.
+// "thm 4", "theorem4", "fig. 1" and "table 1" are written as the paper writes them.
+function spelledOut(query) {
+  const roman = ["i", "ii", "iii", "iv", "v", "vi"];
+  return query.replace(/\b([a-z]{2,})\.? ?(\d+)\b/g, (typed, word, number) => {
+    const kind = KINDS.find((name) => name.startsWith(word == "thm" ? "theorem" : word));
+    if (!kind) return typed;
+    const inRoman = `${kind} ${roman[number - 1]}`;
+    return ["table", "section"].includes(kind) && roman[number - 1] ? inRoman : `${kind} ${number}`;
+  });
+}
+
+// A numbered name matches only as a whole. Another term also matches the start of a longer word,
+// and a plural matches its singular.
 function pattern(term) {
   const ending = /[ \d]/.test(term) ? `${term}\\b` : term.replace(/(?<=.{3})s$/, "s?");
   return new RegExp(`(?<![\\p{L}\\p{N}])${ending}`, "giu");
@@ -19,7 +31,7 @@ function count(text, pattern) {
   return text.match(pattern)?.length ?? 0;
 }
 
-// Zero if a term is missing. A title counts for most, and most of all a short one.
+// A section scores zero if it lacks a term. A match in its title counts most, above all in a short one.
 function score({ title, page, text, code }, patterns) {
   const scores = patterns.map((pattern) => {
     const inTitle = count(title, pattern) ? 10 + 100 / title.length : 0;
@@ -33,14 +45,16 @@ function search(terms) {
   const patterns = terms.map(pattern);
   const place = BOOK.statements[terms.join(" ")];
   const statement = BOOK.sections.find(({ url }) => url == place || url.startsWith(`${place}#`));
+  const docstring = BOOK.sections.find(({ title }) => title.toLowerCase() == `dlsc.${terms}`);
+  const named = statement ?? docstring; // what the query names comes first
   return BOOK.sections
-    .map((section) => [section == statement ? Infinity : score(section, patterns), section])
+    .map((section) => [section == named ? Infinity : score(section, patterns), section])
     .filter(([score]) => score > 0)
     .sort(([first], [second]) => second - first)
     .map(([, section]) => section);
 }
 
-// Whole words, from a little before the first place where a term stands.
+// The excerpt consists of whole words, and starts a little before the first match.
 function excerpt(text, anyTerm) {
   const early = text.search(anyTerm) - EXCERPT.before;
   const start = early > 0 ? text.indexOf(" ", early) + 1 : 0;
@@ -65,7 +79,7 @@ function hit({ url, page, title, text }, terms) {
 
 function showResults() {
   const query = new URLSearchParams(location.search).get("q") ?? "";
-  const terms = query.toLowerCase().replace(/\s+/g, " ").match(TERM) ?? [];
+  const terms = spelledOut(query.toLowerCase().replace(/\s+/g, " ")).match(TERM) ?? [];
   const found = search(terms);
   const shown = found.slice(0, MOST_SHOWN);
   const rest = found.length > shown.length ? `, of which these are the best ${shown.length}` : "";

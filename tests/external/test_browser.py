@@ -73,6 +73,27 @@ def test_the_contents_are_in_parts_and_open_on_a_phone(page):
     expect(page.locator("article h1")).to_contain_text("3. ")
 
 
+def test_the_outline_closes_on_a_phone_after_a_choice(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "notebooks/01-middle-regime")
+    page.locator(".secondary-toggle:visible").click()
+    link = page.locator(".page-toc a", has_text="Summary")
+    link.click()
+    expect(link).not_to_be_in_viewport(timeout=10_000)
+    expect(page.locator("#summary > h2")).to_be_in_viewport(timeout=10_000)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_chapter_says_how_to_run_it_and_its_download_is_the_notebook(path, page):
+    page.goto((SITE / "notebooks" / f"{path.stem}.html").as_uri())
+    note = page.locator(".how-to-run")
+    expect(note).to_contain_text("make lab")
+    with page.expect_download() as download:
+        note.get_by_text("download the notebook").click()
+    assert download.value.suggested_filename == path.name
+    assert download.value.path().read_bytes() == path.read_bytes()
+
+
 def test_a_formula_is_marked_as_cut_only_while_it_is(page):
     visit(page, "notebooks/06-coded-caching")
     article, notes = page.locator("article.bd-article"), page.locator(".cut-note")
@@ -121,6 +142,24 @@ def test_each_statement_is_the_first_hit_for_its_name(page):
     page.wait_for_load_state()
     settle(page)
     expect(page.locator(":target > :is(h1, h2, h3, h4)")).to_be_in_viewport(timeout=10_000)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("Table 1", "Table I"),
+        ("Thm 4", "Theorem 4"),
+        ("Theorem4", "Theorem 4"),
+        ("Fig. 1", "Figure 1"),
+    ],
+)
+def test_search_takes_a_statement_as_people_type_it(typed, meant, page):
+    hits = search(page, meant).all_inner_texts()
+    assert hits and search(page, typed).all_inner_texts() == hits
+
+
+def test_search_puts_a_function_above_the_pages_that_mention_it(page):
+    assert search(page, "design").first.locator("a").inner_text().endswith("dlsc.design")
 
 
 def test_search_heeds_the_number(page):
@@ -200,7 +239,7 @@ NEXT_FRAMES = """async () => {
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }"""
 # What passes the edge of the text, or of a box around it. That box must scroll, and stand under a
-# note that says so. Only source code may go without the note.
+# note that says so.
 CUT_IN_SILENCE = """article => {
     const right = node => node.getBoundingClientRect().right;
     const overflow = node => getComputedStyle(node).overflowX;
@@ -211,8 +250,7 @@ CUT_IN_SILENCE = """article => {
         if (!isCut || overflow(box) == "visible") return isSilentlyCut(node, box.parentElement);
         const note = box.previousElementSibling;
         const isSaid = note?.matches(".cut-note") && note.checkVisibility();
-        const isSource = box.closest(".cell_input") || !box.closest(".cell") && box.matches("pre");
-        return overflow(box) != "auto" || !(isSaid || isSource);
+        return overflow(box) != "auto" || !isSaid;
     };
     return [...article.querySelectorAll("mjx-math, table, img, pre, p, dt, code")]
         .filter(node => isSilentlyCut(node))

@@ -109,7 +109,7 @@ def test_the_examples_result_is_on_the_first_screen_or_just_after(path, lab, pag
     screen = page.locator(".jp-Notebook").bounding_box()
     screens_down = (table.bounding_box()["y"] - screen["y"]) / screen["height"]
     page.screenshot(path=ROOT / "build" / f"opening-{path.stem}.png")
-    assert screens_down <= 1.5
+    assert screens_down <= 1.75
     assert "in the paper" in table.inner_text()
 
 

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from reprlib import repr as shortened
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
+from .. import limits
 from ..algebra import Array, Field, RowSpace
 from ..algebra.choice import field_of, is_galois
 from . import code, regimes
@@ -63,24 +65,28 @@ def cyclic(K: int, N: int, Nr: int) -> dict[int, tuple[int, ...]]:
     Nr = _whole("Nr", Nr, most=N, why=": the master waits for Nr of the N workers")
     if K % N:
         raise ValueError(f"N = {N} must divide K = {K}: or use dlsc.paper_scheme (Theorem 5)")
+    limits.check("N × K", N * K, limits.MATRIX_ENTRIES, "merge datasets or use fewer workers")
     Z = cyclic_assignment(K, N, Nr)
     return {n: tuple((np.flatnonzero(Z_n) + 1).tolist()) for n, Z_n in enumerate(Z, 1)}
 
 
 def pad(F: Array, m: int, seed: int = 0) -> Array:
-    """F with random rows under it.
+    """Return F with random rows under it. In a small field they may be dependent by chance.
 
     Args:
         F: The demand, with Kc rows.
         m: The number of rows in all, at least Kc. The middle regime needs Nr·K/N.
-        seed: Decides the random rows.
+        seed: The same seed and the same F always give the same random rows.
     """
     field, F = _read("F", F)
     Kc, K = F.shape
-    if _whole("m", m) < Kc:
+    m, seed = _whole("m", m), _whole("seed", seed, least=0)
+    if m < Kc:
         raise ValueError(f"Kc = {Kc} must be at most m = {m}: dlsc.paper_scheme serves more")
-    stream = np.random.default_rng(_whole("seed", seed, least=0))
-    (rng,) = stream.spawn(1)  # or an F that was drawn with this seed would get its own rows again
+    limits.check("m × K", m * K, limits.MATRIX_ENTRIES, "pad to fewer rows, or merge datasets")
+    # The draw depends on F too, or an F that was padded before would get the same rows again.
+    checksum = crc32(str(F.tolist()).encode())
+    rng = np.random.default_rng([seed, checksum])
     return field.wrap(np.concatenate([F, field.random(rng, m - Kc, K)]))
 
 
@@ -95,7 +101,10 @@ def mixtures(rows: Array, datasets: Iterable[int]) -> Array:
         datasets: Those that the worker holds.
     """
     field, rows = _read("rows", rows)
-    Z_n = _marks(datasets, K=rows.shape[1])
+    m, K = rows.shape
+    Z_n = _marks(datasets, K)
+    if np.count_nonzero(Z_n) < m:  # `regimes.mixtures` then finds the null space of all the rows
+        limits.check("(K - m) × K", (K - m) * K, limits.COEFFICIENTS, "merge datasets")
     computable = regimes.mixtures(RowSpace(field, rows), Z_n)
     return field.wrap(field.basis(computable.rows))
 
@@ -106,6 +115,7 @@ def encode(rows: Array, messages: Mapping[int, Array], split: int = 1) -> Array:
     Args:
         rows: What it sends, with a column for each piece of each of the K messages.
         messages: {dataset: message}, for those that it holds. A message is a row of L symbols.
+            A worker that holds no real dataset passes {}, and its answer has no symbols.
         split: The number of pieces of a message. It must divide L.
     """
     field, rows = _read("rows", rows)
@@ -134,8 +144,9 @@ def decode(F: Array, sent: Mapping[int, Array], answers: Mapping[int, Array]) ->
         answers: {worker: its answer}, for the workers that answered.
     """
     field, F = _read("F", F)
-    X = _stack("answers", _dict("answers", answers), field)
-    sent = _dict("sent", sent)
+    sent, answers = _dict("sent", sent), _dict("answers", answers)
+    if not answers:
+        raise TypeError("answers must have one entry or more: pass {worker: its answer}")
     for n, answer in answers.items():
         if n not in sent or len(np.atleast_2d(answer)) != len(np.atleast_2d(sent[n])):
             raise ValueError(f"sent must have a row for each row of the answer of worker {n}")
@@ -143,8 +154,15 @@ def decode(F: Array, sent: Mapping[int, Array], answers: Mapping[int, Array]) ->
     split, rest = divmod(rows.shape[1], F.shape[1])
     if rest:
         raise ValueError(f"sent has {rows.shape[1]} columns, no multiple of K = {F.shape[1]}")
+    limits.check("the size of F ⊗ I", F.size * split**2, limits.COEFFICIENTS, "split less")
 
-    value = code.decode(field, F, rows, X, split)
+    # A worker without messages has rows of zeros and sends no symbols, so it is left out.
+    senders = [n for n in answers if np.size(answers[n]) or np.count_nonzero(sent[n])]
+    value = None
+    if senders:
+        rows = _stack("sent", {n: sent[n] for n in senders}, field)
+        X = _stack("answers", {n: answers[n] for n in senders}, field)
+        value = code.decode(field, F, rows, X, split)
     if value is None:
         raise code.NotDecodable(
             f"the rows of workers {set(map(int, answers))} do not span F: it takes Nr workers, "
@@ -173,8 +191,8 @@ def _marks(datasets: Iterable[int], K: int) -> Array:
 
 
 def _dict(name: str, value: Any) -> Mapping[int, Array]:
-    if not isinstance(value, Mapping) or not value:
-        raise TypeError(f"{name} must be a dict by label, with one entry or more, not {value!r}")
+    if not isinstance(value, Mapping):
+        raise TypeError(f"{name} must be a dict by label, not {shortened(value)}")
     return value
 
 
@@ -202,4 +220,4 @@ def _stack(name: str, arrays: Mapping[int, Array], field: Field) -> Array:
     lengths = {rows.shape[1] for rows in parts}
     if len(lengths) > 1:
         raise ValueError(f"the rows in {name} must have one length, not {lengths}")
-    return np.concatenate(parts)
+    return np.concatenate(parts) if parts else field.zeros(0, 0)

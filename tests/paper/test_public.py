@@ -48,6 +48,51 @@ def test_a_demand_drawn_with_the_same_seed_is_not_its_own_padding():
     assert pad(F, 4, seed=1).tolist() != padded.tolist() == pad(F, 4).tolist()
 
 
+@pytest.mark.parametrize("q", [P, 2**61 - 1])
+def test_padding_twice_gives_new_rows(q):
+    field = galois.GF(q, compile="python-calculate")
+    once = pad(field(generic(2, 6, q=q)), 3)
+    mixed = field(generic(3, 3, seed=1, q=q)) @ once
+    for rows in once, once[::-1], once[1:], once[2:], mixed:
+        assert rank(pad(rows, 5).tolist(), q) == 5
+
+
+@pytest.mark.parametrize("shortest", [False, True])
+@pytest.mark.parametrize(("K", "N", "Nr", "Kc"), [(2, 6, 5, 2), (2, 6, 6, 1), (1, 3, 3, 1)])
+def test_a_worker_with_only_virtual_datasets_answers_too(K, N, Nr, Kc, shortest):
+    F, W = GF(generic(Kc, K)), GF(generic(K, 3, seed=1))
+    field = field_of(P)
+    Z, (block,) = with_virtual_datasets(field, np.asarray(F), N, Nr, np.random.default_rng(1))
+    held = {n: np.flatnonzero(Z_n) + 1 for n, Z_n in enumerate(Z, 1)}
+    sent = {n: GF(rows) for n, rows in enumerate(block.sends, 1)}
+    if shortest:  # An idle worker then has no rows at all, in place of rows of zeros.
+        sent = {n: mixtures(sent[n], held[n]) for n in held}
+    X = answers_of(sent, held, W)
+    idle = [n for n in held if len(held[n]) == 0]
+    assert idle and all(type(X[n]) is GF and X[n].size == 0 for n in idle)
+    for A in combinations(X, Nr):
+        assert decode(F, sent, {n: X[n] for n in A}).tolist() == product(F.tolist(), W.tolist())
+    with pytest.raises(dlsc.NotDecodable) as caught:
+        decode(F, sent, {n: X[n] for n in idle})
+    assert caught.value.workers == set(idle)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: cyclic(10**6, 10**4, 2),
+        lambda: cyclic(np.int64(2**32), np.int64(2**32), 2),
+        lambda: pad(GF7.Ones((1, 6)), 10**12),
+        lambda: pad(GF7.Ones((1, 4)), np.int64(2**62)),
+        lambda: mixtures(GF7.Ones((2, 10**5)), [1]),
+        lambda: decode(GF7([[1]]), {1: GF7.Ones((1, 10**6))}, {1: GF7([1])}),
+    ],
+)
+def test_a_huge_matrix_is_refused_before_it_is_allocated(call):
+    with pytest.raises(ValueError, match="past the limit"):
+        call()
+
+
 @pytest.mark.parametrize(
     ("name", "cost"), [("Example 1", 4), ("Example 2", 4), ("Example 3", 3), ("Example 4", 9)]
 )
@@ -124,6 +169,8 @@ ROW, ONE = GF7([[1, 2, 0]]), GF7([1, 1])
         (lambda: mixtures(ROW, [4]), "at most 3, not 4"),
         (lambda: encode(ROW, [ONE, ONE]), "messages must be a dict"),
         (lambda: encode(ROW, {1: ONE, 3: ONE}), "use W2"),
+        (lambda: encode(ROW, {}), "use W1"),
+        (lambda: decode(ROW, {1: ROW}, {1: GF7.Zeros((1, 0))}), r"answers\[1\].*with columns"),
         (lambda: encode(ROW, {1: ONE, 2: GF([1, 1])}), r"messages\[2\] is over GF\(2\^31 - 1\)"),
         (lambda: encode(ROW, {1: ONE, 2: GF7([1])}), "one length"),
         (lambda: encode(ROW, {1: GF7.Ones((2, 2)), 2: ONE}), "one flat row"),

@@ -1,7 +1,7 @@
 """Run the notebooks and build the book: `python -m tools.book [--stored]`.
 
-The sources keep their places relative to each other, so a link that works on GitHub and in
-JupyterLab works in the book too. Any warning of Sphinx's fails the build.
+The sources are copied with the same relative paths as in the repository, so a link that works
+on GitHub and in JupyterLab works in the book too. Any warning from Sphinx fails the build.
 """
 
 import argparse
@@ -19,7 +19,7 @@ from .execute import NOTEBOOKS, ROOT, executed
 
 SOURCE, SITE = ROOT / "build" / "source", ROOT / "build" / "html"
 LINK = re.compile(r"\]\((?!\w+:)([^()#\s]*)(?:#((?:[^()\s]|\([^()\s]*\))+))?\)")  # file, anchor
-# A browser shows a linked file from a disk as text, and saves a file that the link itself holds.
+# The link holds the whole notebook. A link to a file on a disk would open as raw JSON instead.
 HOW_TO_RUN = """<p class="how-to-run">This page cannot run code. To run the chapter and change its
 inputs, type <code>make lab</code> in your copy of the project. Or <a download="{name}"
 href="data:application/x-ipynb+json;base64,{content}">download the notebook</a>, and open it where
@@ -39,7 +39,7 @@ def copy(path: Path, source: Path) -> None:
 
 
 def add_page(path: Path, text: str, source: Path) -> None:
-    """Write a page with Sphinx's anchors in its links, and copy the other files that it links to."""
+    """Write a page with Sphinx's anchors in its links, and copy the other files it links to."""
 
     def follow(link: re.Match[str]) -> str:
         target = (path.parent / link[1]).resolve()
@@ -71,9 +71,9 @@ def open_chapter(path: Path, notebook: nbformat.NotebookNode) -> None:
 
 
 def package_page(package: str, title: str) -> str:
-    """reStructuredText with a section of docstrings for each internal file of a package."""
+    """A page in reStructuredText that shows the docstrings of each internal file of a package."""
     parts = [f"{title}\n{'=' * len(title)}", f".. automodule:: dlsc.{package}\n   :no-index:"]
-    members = ":members:\n   :exclude-members: NotDecodable"  # the public interface has it
+    members = ":members:\n   :exclude-members: NotDecodable"  # it is on the public page
     for path in sorted((ROOT / "dlsc" / package).glob("[!_]*.py")):
         module = f"dlsc.{package}.{path.stem}"
         if path.stem != "public":

@@ -1,7 +1,7 @@
 """Bring environment.yml into step with constraints.txt: `python -m tools.conda_pins CONDA`.
 
-CONDA is micromamba, mamba or conda. Its solver finds the newest versions on conda-forge that go
-together and pass no pin.
+CONDA is micromamba, mamba or conda. Its solver finds the newest versions on conda-forge that are
+compatible with each other and no newer than those in constraints.txt.
 """
 
 import json

@@ -22,7 +22,7 @@ def is_folded(cell: nbformat.NotebookNode) -> bool:
 
 
 def execute(path: Path) -> nbformat.NotebookNode:
-    """The notebook with fresh outputs, and with nothing that belongs to this one run."""
+    """The notebook with fresh outputs, and without the timings and widgets that differ each run."""
     os.environ["TQDM_DISABLE"] = "1"
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     notebook = nbformat.read(path, as_version=4)
@@ -40,7 +40,7 @@ def execute(path: Path) -> nbformat.NotebookNode:
         cell.metadata.pop("jupyter", None)
         if is_folded(cell):
             cell.metadata.jupyter = {"source_hidden": True}  # JupyterLab ignores the book's tags
-        if cell.cell_type == "code":  # a widget is dead without its kernel; its picture stays
+        if cell.cell_type == "code":  # a widget needs a kernel, so store only its picture
             cell.outputs = [out for out in cell.outputs if WIDGET not in out.get("data", {})]
     return notebook
 

@@ -1,7 +1,7 @@
-"""A Sphinx extension that adds the links which Markdown cannot give for every viewer at once.
+"""A Sphinx extension that adds three kinds of link to the book.
 
-A link to a function's file goes on to its line, a call in the reference leads to its docstring,
-and a figure opens at full size.
+A link to a function's file opens at the function's line, a call in the reference leads to its
+docstring, and a figure opens at full size. Such links in the sources would not work on GitHub.
 """
 
 import inspect
@@ -28,7 +28,10 @@ def link_to_lines(app: Sphinx, doctree: nodes.document, docname: str) -> None:
 
 
 def meant(call: str, documented: list[str]) -> str | None:
-    """What is called. Of several, it is the one with this first parameter, or the scheme's."""
+    """The full name of the documented function that a call such as "encode(n, …)" refers to.
+
+    If several functions have that name, the first parameter decides, and then `Scheme` wins.
+    """
     found = re.match(r"([\w.]+)\(\**(\w*)", call)
     if not found:
         return None

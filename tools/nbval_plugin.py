@@ -1,7 +1,7 @@
 """A pytest plugin: after a chapter's cells, nbval runs each once more, and then the solutions.
 
-The second run goes from the last cell to the first, so that every cell meets the state that the
-cells below it left behind, as it does when a reader scrolls up after "run all".
+The second run goes from the last cell to the first, so that every cell runs with the variables
+that the cells below it have set. That happens when a reader scrolls up after "run all".
 """
 
 import copy

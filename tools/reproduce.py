@@ -180,9 +180,7 @@ def report(runs: Sequence[Run]) -> bool:
         faults.append(f"{NOT_CHECKED}: no check of that name ran.")
 
     total = len(STATEMENTS) - counts[NOTHING_TO_CHECK]
-    print(
-        f"\n{counts[PASSED]} of {total} statements passed their checks, at the chapters' parameters."
-    )
+    print(f"\n{counts[PASSED]} of {total} statements passed, at the chapters' parameters.")
     print("docs/claims.md explains the last column. No program checks the proofs.")
     for fault in faults:
         print(fault)

@@ -1,7 +1,7 @@
 """A Sphinx extension that writes what the book's search reads: `_static/sections.js`.
 
-Sphinx's own search drops the number from "Theorem 4", and cuts its excerpts from fetched pages,
-which a book on a disk cannot fetch. `docs/site/search.js` takes its place.
+Sphinx's own search drops the number from "Theorem 4", and shows no excerpts when the book is
+opened from a disk. So the book uses `docs/site/search.js` instead.
 """
 
 import json
@@ -58,7 +58,7 @@ def sections(doctree: nodes.document, docname: str, page: str) -> Iterator[dict[
 
 
 def statements(doctree: nodes.document) -> Iterator[tuple[str, str]]:
-    """Each name in the first column of the claims, and the address that its row leads to."""
+    """The name of each statement in the table of claims, with the address of its first link."""
     for row in doctree.findall(nodes.row):
         if link := row.next_node(nodes.reference):
             address = posixpath.join(posixpath.dirname(CLAIMS), link["refuri"])

@@ -12,7 +12,7 @@ from sphinx.parsers import Parser
 
 
 def lines(source: str) -> dict[str, int]:
-    """The line of each function and class. Of two with one name, the outer one counts."""
+    """The line number of each function and class. If two share a name, the outer one is taken."""
     found: dict[str, int] = {}
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
@@ -21,7 +21,7 @@ def lines(source: str) -> dict[str, int]:
 
 
 class Listing(Parser):
-    """The file under its path, with an anchor for each line. It is in no contents or search."""
+    """A parser that shows a Python file with an anchor for each line, outside the search index."""
 
     supported = ("listing",)
 
@@ -34,7 +34,7 @@ class Listing(Parser):
 
 
 def linkcode_resolve(domain: str, info: dict[str, str]) -> str | None:
-    """The address of an object's first line, from a page in api/."""
+    """The address of the line that defines an object, relative to the pages in api/."""
     try:
         found = pkgutil.resolve_name(f"{info['module']}:{info['fullname']}")
         found = inspect.unwrap(getattr(found, "fget", None) or getattr(found, "func", found))

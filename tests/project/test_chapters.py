@@ -1,4 +1,4 @@
-"""The notebooks as stored: their shape, and what nbval would let pass."""
+"""The stored notebooks have the book's structure, and none of the faults that nbval misses."""
 
 import ast
 import os
@@ -109,7 +109,7 @@ def test_a_quoted_formula_stays_on_one_line(chapter):
 
 
 def global_names(source):
-    """Those that a cell binds, and those that it uses."""
+    """The global names that a cell binds, and the global names that it uses."""
     table = symtable.symtable(TransformerManager().transform_cell(source), "cell", "exec")
     bound = {s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()}
     used, scopes = set(), [table]

@@ -1,4 +1,4 @@
-"""The links of every page, and the lists that the docs promise to keep whole."""
+"""Every link resolves, and the lists of pages, statements and public names are complete."""
 
 import re
 
@@ -23,7 +23,7 @@ def prose(path):
 
 
 def anchors(path):
-    """Those of JupyterLab for a notebook, and those of GitHub for a page of the docs."""
+    """The headings' anchors, as JupyterLab makes them for a notebook and GitHub for a page."""
     headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
     return [h.replace(" ", "-") if path.suffix == ".ipynb" else slug(h) for h in headings]
 

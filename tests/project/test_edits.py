@@ -33,7 +33,7 @@ CELL = "<cell>"
 
 
 def code_cells(chapter):
-    """All but the one that sets up Matplotlib for a kernel."""
+    """The chapter's code cells, except the one that sets up Matplotlib for a kernel."""
     (path,) = [path for path in NOTEBOOKS if path.name.startswith(chapter)]
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     return [cell for cell in code if "%matplotlib" not in cell.source]
@@ -72,7 +72,7 @@ def reached(cells, edited):
 
 
 def run(cells):
-    """As a kernel does, but a cell's last value is printed."""
+    """Run the cells as a kernel would, and print the value of each cell's last expression."""
     names = {}
     for cell in cells:
         tree = ast.parse(cell.source)

@@ -37,7 +37,7 @@ def test_a_visible_cell_uses_no_name_from_a_folded_one(path):
 
 @pytest.mark.parametrize("path", WITH_AN_EXAMPLE, ids=lambda path: path.stem)
 def test_no_code_stands_above_the_input_of_the_opening_example(path):
-    """So a new kernel that runs from the input on has run the whole chapter."""
+    """A reader who runs from that input on, in a new kernel, then misses no definition."""
     chapter = nbformat.read(path, 4)
     first = cells(chapter, "code")[0]
     above = chapter.cells[chapter.cells.index(first) - 1]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 LARGE_PRIME = 2**20  # from here on, a residue is worth reading as a fraction
@@ -13,6 +14,8 @@ MOST_LISTED = 12  # labels or names that are written out in full
 LEADING_NAMES = 9  # that a longer list of names keeps before its dots
 SHORTEST_RUN = 4  # of consecutive labels, for which dots save room
 LONGEST_WHOLE = 10**6  # of the whole numbers that are easy to read in full
+PAGE_WIDTH = 86  # digits that fit on a line of the PDF that nbconvert makes
+COLUMN_GAP = 2  # digits that would fit between two columns of a table there
 
 
 def braces(labels: Iterable[int]) -> str:
@@ -204,10 +207,55 @@ def dataset_names(labels: Sequence[int]) -> str:
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    """A Markdown table."""
-    left_aligned = [":--"] * len(header)
-    lines = []
-    for row in header, left_aligned, *rows:
-        cells = " | ".join(map(str, row))
-        lines.append(f"| {cells} |")
-    return "\n".join(lines)
+    r"""Return a Markdown table that also prints well through nbconvert, which uses pandoc.
+
+    Pandoc drops `<br>`, so each further line of a cell gets a row of its own. It takes the
+    columns' widths from the dashes under the header, so these follow the widths of the cells.
+
+    >>> print(table(["worker", "sends"], [[1, "$X_1$\n$X_2$"]]))
+    | worker | sends |
+    | :------ | :----- |
+    | 1 | $X_1$ |
+    |  | $X_2$ |
+    """
+    headings = [str(heading).replace("\n", " <br>") for heading in header]
+    body: list[Sequence[str]] = []
+    for row in rows:
+        lines_of_cells = [str(cell).split("\n") for cell in row]
+        body += zip_longest(*lines_of_cells, fillvalue="")
+    dashes = [":" + "-" * width for width in _column_widths([headings, *body])]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [headings, dashes, *body])
+
+
+def _column_widths(rows: list[Sequence[str]]) -> list[int]:
+    """Give each column room for its longest word, and share out the rest of the page."""
+    columns = list(zip(*rows, strict=True))
+    full = [max(map(printed_width, column)) for column in columns]
+    least = [max(map(_longest_word, column)) for column in columns]
+    spare = PAGE_WIDTH - COLUMN_GAP * len(columns) - sum(least)
+    wanted = max(sum(full) - sum(least), 1)
+    share = min(max(spare / wanted, 0), 1)
+    widths = [low + share * (high - low) for low, high in zip(least, full, strict=True)]
+    return [max(round(width), 1) for width in widths]
+
+
+def _longest_word(cell: str) -> int:
+    """The width of the widest part of a cell in which LaTeX cannot break the line."""
+    widths = [0]
+    for word in re.findall(r"\$[^$]+\$|\S+", cell):
+        terms = [word] if r"\begin" in word else re.split(" [-+=] ", word)
+        widths += map(printed_width, terms)
+    return max(widths)
+
+
+def printed_width(source: str) -> int:
+    r"""Estimate how many digits wide a text with LaTeX in it is, once it is typeset.
+
+    >>> printed_width(r"$\tfrac{1}{12}W_{3}$"), printed_width(r"1 & 2 \\ 30 & 4")
+    (5, 6)
+    """
+    source = re.sub(r"\\tfrac{(\d+)}{(\d+)}", lambda found: max(found.groups(), key=len), source)
+    source = re.sub(r"\\(begin|end)\{\w+\}|\\[a-zA-Z]+", "x", source)
+    source = re.sub(r"[${}_^]", "", source)
+    source = re.sub("[A-Z]", "xx", source)  # a capital is nearly as wide as two digits
+    return max(len(line.strip()) for line in re.split(r"\\\\|\n", source))

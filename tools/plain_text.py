@@ -10,6 +10,7 @@ SIGNS = {
     **{"in": "∈", "notin": "∉", "cup": "∪", "cap": "∩", "subseteq": "⊆", "setminus": "∖"},
     **{"lceil": "⌈", "rceil": "⌉", "lfloor": "⌊", "rfloor": "⌋", "mid": "|", "nmid": "∤"},
     **{"dots": "…", "ldots": "…", "cdots": "…", "ast": "*", "top": "T", "bmod": "mod"},
+    "checkmark": "✓",
     **{word: word for word in ("min", "max", "log", "dim", "det", "gcd", "ker")},
 }
 STYLES = r"\\(?:math[a-z]+|text[a-z]*|operatorname|boldsymbol|left|right|[bB]ig[lr]?)(?![a-zA-Z])"

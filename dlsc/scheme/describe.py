@@ -57,7 +57,7 @@ def markdown(code: Code, summary: str) -> str:
         rows.append(["…", "…", "…"])
     table = notation.table(["worker", "holds", "sends"], rows)
 
-    parts = [summary.replace("\n", " ").replace("2^31 - 1", "2³¹ − 1"), table]
+    parts = [summary.replace("\n", " ").replace("2^31 - 1", "$2^{31} - 1$"), table]
     if r"\ast" in table:
         parts.append(r"Each $\ast$ is a long number; `encoder(n)` has them all.")
     return "\n\n".join(parts)
@@ -80,4 +80,4 @@ def sends(code: Code, n: int) -> str:
         coefficients = [notation.number(x, code.field.prime, hide=True) for x in row]
         index = f"{n}" if count == 1 else f"{n},{i}"
         lines.append(f"$X_{{{index}}} = {notation.combination(coefficients, names)}$")
-    return "<br>".join(lines)
+    return "\n".join(lines)

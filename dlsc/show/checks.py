@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections.abc import Mapping, Sequence, Set
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
+from ..notation import printed_width
 from .latex import bracketed, combinations
 from .typeset import Table, Typeset, cell
 from .values import Numbers, entries, is_number, plain, primes, residue_note, text
@@ -81,7 +81,7 @@ def compare(
         >>> from dlsc import show
         >>> show.compare({"cost": (4, 2 + 2)})
         |  | in the paper | derived here | agree |
-        | :-- | :-- | :-- | :-- |
+        | :---- | :------------ | :------------ | :----- |
         | cost | $4$ | $4$ | ✓ |
     """
     expected_side, found_side = sides
@@ -155,7 +155,7 @@ def _shown(value: Comparable, of: str | Sequence[str] | None, split: int, name: 
         return text(value) if isinstance(value, tuple) else cell(value)
     rows = entries(numbers)
     if of is not None:
-        return "<br>".join(f"${total}$" for total in combinations(rows, of, split, name))
+        return "\n".join(f"${total}$" for total in combinations(rows, of, split, name))
     if len(rows) > 1 and _is_list_of_tuples(value):
         return ", ".join(f"${_in_parentheses(row)}$" for row in rows)
     if len(rows) > 1:
@@ -186,7 +186,7 @@ def _side_by_side_or_stacked(
     rows: list[list[str]], expected_side: str, found_side: str, note: str
 ) -> Table:
     """Each row is a name, the expected value, the found value and the verdict."""
-    width = sum(max(map(_width, column)) for column in list(zip(*rows, strict=True))[1:])
+    width = sum(max(map(printed_width, column)) for column in list(zip(*rows, strict=True))[1:])
     if width <= WIDEST:
         return Table.of(["", expected_side, found_side, "agree"], rows, note)
     stacked = []
@@ -194,9 +194,3 @@ def _side_by_side_or_stacked(
         stacked.append([name, expected_side, expected, ""])
         stacked.append(["", found_side, found, verdict])
     return Table.of(["", "", "value", "agree"], stacked, note)
-
-
-def _width(source: str) -> int:
-    """About how many characters wide a cell is, once it is typeset."""
-    lines = re.split(r"<br>|\\\\", source)
-    return max(len(re.sub(r"\\(begin|end)\{\w+\}|\\[a-z]+|[${}_^]", "", line)) for line in lines)

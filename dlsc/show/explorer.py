@@ -246,7 +246,8 @@ def _what_is_sent(scheme: Scheme, workers: Collection[int]) -> str:
     """A paragraph of HTML for each worker."""
     text = ""
     for n in workers:
-        text += f"<p>Worker {n} sends {describe.sends(scheme.code, n)}</p>"
+        sent = describe.sends(scheme.code, n).replace("\n", "<br>")
+        text += f"<p>Worker {n} sends {sent}</p>"
     if r"\ast" in text:
         text += "<p>A star stands for a long number.</p>"
     return text

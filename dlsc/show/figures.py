@@ -267,7 +267,7 @@ def system(
         arrow = {"arrowstyle": "-|>", "color": edge, "lw": 1.5, "ls": line_style}
         ax.annotate("", xy=head, xytext=tail, arrowprops=arrow)
 
-        sent = describe.sends(scheme.code, n).replace("<br>", "\n")
+        sent = describe.sends(scheme.code, n)
         _box(ax, n - offset / 6, 0.58, sent, edge="none", colour=colour)
 
 

@@ -92,7 +92,7 @@ def table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> Typeset
         >>> from dlsc import show
         >>> show.table(["workers", "decode"], [[(1, 3), True]])
         | workers | decode |
-        | :-- | :-- |
+        | :------- | :------ |
         | {1, 3} | yes |
     """
     return Table.of(header, rows)

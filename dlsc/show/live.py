@@ -17,22 +17,25 @@ if TYPE_CHECKING:
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
+CAPTION = "A still picture. The controls appear when this cell runs in JupyterLab."
+
 # The outputs are the widget, this note and the picture. A widget's output is an `lm-Panel`, which
 # holds a `dlsc-live` only while it runs.
-NOTE = """<div class="dlsc-still"><style>
+NOTE = f"""<div class="dlsc-still"><style>
 .jp-OutputArea-child:has(+ * .dlsc-still) .jp-OutputArea-output.lm-Panel:not(:has(.dlsc-live)),
 .jp-OutputArea-child:has(.dlsc-live) + *,
-.jp-OutputArea-child:has(.dlsc-live) + * + * { display: none !important }
-</style><em>A still picture. The controls appear when this cell runs in JupyterLab.</em></div>"""
+.jp-OutputArea-child:has(.dlsc-live) + * + * {{ display: none !important }}
+</style><em>{CAPTION}</em></div>"""
 
 
 def display_with_still(widget: "ipywidgets.Box", still: object) -> None:
     """Display a widget, and the figure or image that stands in for it."""
-    from IPython.display import HTML, display
+    from IPython.display import display
 
     widget.add_class("dlsc-live")
     display(widget, include=[WIDGET])
-    display(HTML(NOTE), still)
+    display({"text/html": NOTE, "text/plain": CAPTION}, raw=True)
+    display(still)
 
 
 def png(figure: Figure) -> bytes:

@@ -5,24 +5,28 @@ rest stands for itself.
 """
 
 import re
-import unicodedata
+
+from . import signs
 
 PIECE = re.compile(
     r"""
       (?P<dollars>\$\$?) (?P<maths>(?:\\.|[^\\$])+) (?P=dollars)
+      (?! (?<=\s\$) \d )  # "$5 or $6" is two prices, and no formula
     | `(?P<code>[^`\r\n]+)`
     | (?P<newline><br\ ?/?>|\r\n?|\n)
     | \\(?P<dollar>\$)
-    | (?P<character>.)
+    | (?P<character>[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+|[₀-₉]+|.)  # an exponent or an index is one piece
     """,
     re.VERBOSE | re.DOTALL,
 )
 # A bar among an array's columns, or in \text, where \vert would not do in its place.
 LITERAL_BAR = re.compile(r"\\(begin\{array\}|text\w*)\{[^{}]*\|")
 MATRIX = re.compile(r"\\begin\{bmatrix\}(.*?)\\end\{bmatrix\}", re.DOTALL)
+# A subscript such as _\mathcal{A}, which XeLaTeX takes only in braces.
+BARE_SUBSCRIPT = re.compile(r"(?<!\\)([_^])(\\(?:math|text|bold)[a-z]*\{[^{}]*\}|\\max|\\min\b)")
 MOST_MATRIX_COLUMNS = 10  # that amsmath's bmatrix takes
 
-IN_MARKDOWN = {character: "\\" + character for character in "`*_~|"} | {
+IN_MARKDOWN = {character: "\\" + character for character in "`*_~^|"} | {
     "<": "&lt;",
     "&": "&amp;",
     "$": "<span>&#36;</span>",  # each in an element of its own, where MathJax finds no formula
@@ -40,27 +44,6 @@ IN_LATEX = {character: "\\" + character for character in "#%&_{}"} | {
     "[": "{[}",  # these two would be read as arguments of the \\ before them
     "*": "{*}",
 }
-SYMBOLS = {
-    "✓": r"\surd",
-    "−": "-",
-    "×": r"\times",
-    "·": r"\cdot",
-    "±": r"\pm",
-    "…": r"\ldots",
-    "≤": r"\le",
-    "≥": r"\ge",
-    "≠": r"\ne",
-    "≈": r"\approx",
-    "∞": r"\infty",
-    "→": r"\to",
-    "§": r"\mathsection",
-    "°": r"{}^\circ",
-    "²": "{}^2",
-    "³": "{}^3",
-}
-GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-# Beside ASCII, what pdfLaTeX sets in text with no package.
-LATEX_READS = "–—‘’“”ßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝ\xa0"
 
 
 def markdown(text: str) -> str:
@@ -74,7 +57,7 @@ def _markdown_piece(piece: re.Match[str]) -> str:
     if piece["code"]:
         return piece[0].replace("|", r"\|")
     if piece["newline"]:
-        return "<br>"
+        return "\n"
     character = piece["dollar"] or piece["character"]
     if character == "(" and piece.string.endswith("]", 0, piece.start()):  # it would be a link
         return "&#40;"
@@ -91,6 +74,30 @@ def _without_bars(maths: str) -> str:
     commands = {"|": r"\vert{}", r"\|": r"\Vert{}"}
     maths = re.sub(r"\\.|\|", lambda token: commands.get(token[0], token[0]), maths)
     return " ".join(maths.splitlines())
+
+
+def printable(source: str) -> str:
+    """Rewrite Markdown so that it looks the same on a screen, and loses nothing in a PDF.
+
+    nbconvert's text font lacks signs such as ✓ and ≤, so they become formulas.
+    """
+    return PIECE.sub(_printable_piece, source)
+
+
+def _printable_piece(piece: re.Match[str]) -> str:
+    # Pandoc finds no formula that has a space inside its dollar signs, or a digit right after
+    # them. A <span> keeps a formula apart from what follows it.
+    if piece["maths"]:
+        maths = _portable(piece["maths"])
+        source = piece["dollars"] + maths + piece["dollars"]
+        digit_follows = piece.string[piece.end() : piece.end() + 1].isdigit()
+        return f"<span>{source}</span>" if digit_follows else source
+    if piece[0] == "✓":
+        return r"<span>$\checkmark$</span>"
+    command = signs.command(piece[0]) if piece["character"] else None
+    if command and piece[0] not in signs.NBCONVERT_READS:
+        return f"<span>${command}$</span>"
+    return piece[0]
 
 
 def latex(text: str) -> str:
@@ -112,9 +119,21 @@ def _latex_piece(piece: re.Match[str]) -> str:
 
 
 def formula(maths: str) -> str:
-    """What MathJax takes, for LaTeX, which takes neither Unicode nor a wide bmatrix."""
+    """Rewrite a formula for pdfLaTeX, which takes no character beyond ASCII in it."""
+    braces = re.sub(r"\\.", "", maths)
+    if braces.count("{") != braces.count("}"):
+        raise ValueError(f"the braces in ${maths}$ do not match: write \\{{ to show a brace")
+    characters = _portable(maths)
+    return "".join(each if each.isascii() else _symbol(each) for each in characters)
+
+
+def _portable(maths: str) -> str:
+    """Rewrite a formula so that MathJax and LaTeX both take it, and show the same."""
+    reserved = "[%#]" if r"\begin" in maths else "[%#&]"
+    maths = re.sub(rf"(?<!\\){reserved}", r"\\\g<0>", maths)
+    maths = BARE_SUBSCRIPT.sub(r"\1{\2}", maths)
     maths = MATRIX.sub(_matrix_of_any_width, maths)
-    return "".join(character if character.isascii() else _symbol(character) for character in maths)
+    return maths.lstrip() + "{}" if maths[-1].isspace() else maths.lstrip()
 
 
 def _matrix_of_any_width(matrix: re.Match[str]) -> str:
@@ -122,25 +141,21 @@ def _matrix_of_any_width(matrix: re.Match[str]) -> str:
     columns = 1 + max(row.count("&") for row in body.split(r"\\"))
     if columns <= MOST_MATRIX_COLUMNS:
         return matrix[0]
-    return rf"\left[\begin{{array}}{{@{{}}*{{{columns}}}{{c}}@{{}}}}{body}\end{{array}}\right]"
+    return rf"\left[\begin{{array}}{{{'c' * columns}}}{body}\end{{array}}\right]"
 
 
 def _in_text(character: str) -> str:
-    if character.isascii() or character in LATEX_READS:
+    if character.isascii() or character in signs.LATEX_READS:
         return IN_LATEX.get(character, character)
     return _symbol(character)
 
 
 def _symbol(character: str) -> str:
-    """A command for a character beyond ASCII, which serves in text and in a formula alike."""
-    if character in LATEX_READS:
+    """Return LaTeX for a character beyond ASCII, which serves in text and in a formula alike."""
+    if character in signs.LATEX_READS:
         return rf"\text{{{character}}}"
-    if character in SYMBOLS:
-        return rf"\ensuremath{{{SYMBOLS[character]}}}"
-    if character in GREEK:
-        name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
-        command = name.title() if character.isupper() else name.lower()
-        return rf"\ensuremath{{\{command}}}"
+    if command := signs.command(character):
+        return rf"\ensuremath{{{command}}}"
     raise ValueError(
         f"no LaTeX is known for the character {character!r}: write its command between dollar signs"
     )

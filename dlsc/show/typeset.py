@@ -15,7 +15,11 @@ from . import markup, values
 class Typeset(str):
     """Markdown with LaTeX in it, which a notebook renders."""
 
-    __repr__ = _repr_markdown_ = str.__str__
+    __repr__ = str.__str__
+
+    # There is no `_repr_latex_`: VS Code would prefer it, and cannot typeset a tabular.
+    def _repr_markdown_(self) -> str:
+        return markup.printable(self)
 
     def latex(self) -> str:
         r"""The display as LaTeX source, for a document that loads amsmath.

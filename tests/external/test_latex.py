@@ -13,7 +13,7 @@ import sympy as sp
 
 import dlsc
 from dlsc import bounds, show
-from dlsc.show import markup
+from dlsc.show import signs
 
 plt.switch_backend("agg")
 
@@ -21,7 +21,7 @@ GF = galois.GF(2**31 - 1, compile="python-calculate")
 a, alpha = sp.symbols("a alpha")
 TWELVE = list(range(101, 113))
 PUNCTUATION = " ".join(string.punctuation)
-CHARACTERS = ["".join(markup.SYMBOLS), markup.GREEK, markup.LATEX_READS]
+CHARACTERS = ["".join(signs.SYMBOLS), signs.GREEK, signs.LATEX_READS]
 
 # name: (a display, words that the page must show)
 DISPLAYS = {

@@ -104,7 +104,7 @@ def read_back(table):
     """What a Markdown parser finds in each cell below the header. Markup would be in brackets."""
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"]).use(dollarmath_plugin)
     signs = {"text": "", "math_inline": "$", "code_inline": "`"}
-    html = {"<br>": "\n", "<span>": "", "</span>": ""}
+    html = {"<span>": "", "</span>": ""}
 
     def words(token):
         if token.type in signs:
@@ -122,7 +122,6 @@ def read_back(table):
         ("$H(X|W)$", r"$H(X\vert{}W)$"),
         (r"$\|x\|$ or a|b", r"$\Vert{}x\Vert{}$ or a|b"),
         ("$a +\nb$", "$a + b$"),
-        ("two\nlines<br>or three", "two\nlines\nor three"),
         (r"\$5 or \$6", "$5 or $6"),
         ((1, "a"), "(1, a)"),
         ((3, 1), "{1, 3}"),
@@ -146,6 +145,24 @@ def test_a_cell_reads_as_it_was_written_and_leaves_its_neighbour_alone(cell, rea
 @given(st.text("a*_~|<>&;#[]()!\\-", min_size=1))
 def test_any_text_stays_text(text):
     assert read_back(show.table(["a", "b"], [[text, text]])) == [text, text]
+
+
+def test_each_line_of_a_cell_has_a_row_since_pandoc_drops_line_breaks():
+    table = show.table(["a", "b"], [["one\ntwo<br>$3$", "next"]])
+    assert read_back(table) == ["one", "next", "two", "", "$3$", ""]
+
+
+@pytest.mark.parametrize(
+    ("cell", "read"),
+    [
+        ("✓", r"$\checkmark$"),
+        ("2³¹ ≤ ⌈x⌉", r"2${}^{31}$ $\le$ $\lceil$x$\rceil$"),
+        (r"$C_\mathcal{A}^\top$", r"$C_{\mathcal{A}}^\top$"),
+        ("`a ≤ b`, Erdős", "`a ≤ b`, Erdős"),
+    ],
+)
+def test_a_notebook_gets_signs_and_subscripts_in_a_form_that_prints(cell, read):
+    assert read_back(show.table(["a"], [[cell]])._repr_markdown_()) == [read]
 
 
 def test_a_comparison_keeps_its_shape():

@@ -1,8 +1,8 @@
 """From a user's arguments to a `Scheme`: check a candidate's size, then draw until one verifies."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -37,12 +37,16 @@ SMALL_FIELD_FACTOR = 100  # with fewer elements than this for each set, the fiel
 Draw = tuple[Array, Iterable[Block]]  # an assignment, and blocks, which may be made lazily
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A construction with its parameters fixed: what is known of it before it is built."""
+    """A construction with its parameters fixed, and what is known of the code before it is built.
+
+    Each call of `draw` builds the code with new random choices, and raises `NotDecodable` if they
+    lead nowhere. Two candidates are equal if they agree in everything but that function.
+    """
 
     name: str  # becomes `scheme.construction`
-    draw: Callable[[], Draw]  # builds it, with new random choices; `NotDecodable` if it gets stuck
+    draw: Callable[[], Draw] = dataclasses.field(compare=False)
     cost: Fraction  # by formula, only to sort candidates: a scheme counts its own
     certain: bool = False  # it serves every set of workers by algebra, not by luck
     fewest_draws: int = 1  # that it needs even over a large field

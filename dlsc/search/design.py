@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
+from typing import NamedTuple
 
 from .. import bounds
 from ..inputs.parameters import computation_cost, integer
@@ -15,7 +15,8 @@ from ..scheme.assignment import Assignment, labels, read_assignment
 from ..scheme.building import Candidate, Problem
 from .attempt import attempt
 from .reduction import Task, first_task
-from .steps import Construction, first_constructions, further_steps
+from .small_numbers import with_small_numbers
+from .steps import Step, first_step, further_steps
 
 WAY_OUT = "merge datasets, or use fewer workers or fewer rows of F"
 
@@ -33,6 +34,13 @@ def design(
 ) -> Scheme:
     """The cheapest scheme that we know for the demand F, whatever F and the field are.
 
+    Let N divide K, and let F be random in a large prime field. With `M`, or with an assignment
+    from `paper.cyclic`, the cost then meets the lower bound of the cyclic assignment, in every
+    case that we have tried. That code cuts a message into as many pieces as it needs, up to the
+    cap K · split = 1,000; past the cap, the scheme may cost more.
+
+    Where F is small and has small entries, `design` tries to give the code small coefficients too.
+
     Args:
         F: The demand, with a row for each combination and a column for each of the K datasets.
             A flat sequence is one row.
@@ -41,10 +49,13 @@ def design(
         field: "integer", "real", the order q of a finite field, or a galois class. Left out, it
             follows F: floats mean "real", and integers mean residues modulo 2^31 - 1.
         seed: Decides the random coefficients.
-        verify: If False, the choice rests on a few sets of workers only, except in a small field.
+        verify: If False, the scheme has no `report`, and may have been tried on only a few sets of
+            workers, which saves time.
         assignment: {worker: datasets}, both counted from 1, if the data is in place already.
         max_split: The most pieces that a message may be cut into. Left out, most constructions
-            try up to 8, so a larger value can lower the cost, and a smaller one raise it.
+            try up to 8, so a larger value can lower the cost, and a smaller one raise it. Some
+            take many more. A message is padded to a multiple of the split, so if your messages
+            are shorter than `scheme.split`, pass a `max_split` no larger than their length.
         M: The most datasets that a worker may hold. The cost never rises with it. Left out, each
             dataset goes to N - Nr + 1 workers, the fewest possible.
 
@@ -74,49 +85,51 @@ def design(
             _check_loads(problem.assignment, M)
 
     first = first_task(problem, max_split)
-    candidates = _candidates(first, first_constructions(first), first.cost_to_beat)
-    _refuse_if_too_large(problem, first, candidates)
-    best = _first_that_serves(problem, candidates, verify)
-    if best is None:
-        # Uncoded shares never fail by chance, so either a limit or rounding stood in their way.
-        last_resort = next(candidate for candidate in candidates if candidate.certain)
-        problem.check_limits(last_resort, WAY_OUT)
-        raise NotDecodable(
-            f"no scheme is accurate for this F over {problem.field.name}: rescale it"
-        )
-
+    best = _first_scheme(problem, first_step(first), verify)
     for task, constructions in progress(further_steps(problem, first, M), "looking for less"):
-        if best.cost == first.Kc:
+        if best.scheme.cost == first.Kc:
             break  # the master cannot download less than it asks for
-        cheaper = _candidates(task, constructions, cost_to_beat=best.cost)
-        found = _first_that_serves(problem, cheaper, verify)
-        if found is not None and found.cost < best.cost:
+        step = Step(replace(task, cost_to_beat=best.scheme.cost), constructions)
+        found = _first_that_serves(problem, step, step.candidates(), verify)
+        if found is not None and found.scheme.cost < best.scheme.cost:
             best = found
-    return best
+
+    scheme = with_small_numbers(problem, best.scheme, best.step, best.candidate)
+    if not verify:
+        scheme.report = None  # even if the search had to verify it, as it does in a small field
+    return scheme
 
 
-def _candidates(
-    task: Task, constructions: list[Construction], cost_to_beat: Fraction
-) -> list[Candidate]:
-    """Those that are cheap enough and keep to `max_split`, the cheapest first."""
-    task = replace(task, cost_to_beat=cost_to_beat)
-    found = []
-    for construction in constructions:
-        for candidate in construction(task):
-            splits_too_finely = task.max_split is not None and candidate.split > task.max_split
-            if candidate.cost < task.cost_to_beat and not splits_too_finely:
-                found.append(candidate)
-    return sorted(found, key=lambda candidate: candidate.cost)
+class _Found(NamedTuple):
+    """A scheme, with the step of the search and the candidate that it came from."""
+
+    scheme: Scheme
+    step: Step
+    candidate: Candidate
+
+
+def _first_scheme(problem: Problem, step: Step, verify: bool) -> _Found:
+    """Return the cheapest scheme of the first step, or raise an error that says why not."""
+    candidates = step.candidates()
+    _refuse_if_too_large(problem, step.task, candidates)
+    found = _first_that_serves(problem, step, candidates, verify)
+    if found is not None:
+        return found
+    # Uncoded shares never fail by chance, so either a limit or rounding stood in their way.
+    last_resort = next(candidate for candidate in candidates if candidate.certain)
+    problem.check_limits(last_resort, WAY_OUT)
+    raise NotDecodable(f"no scheme is accurate for this F over {problem.field.name}: rescale it")
 
 
 def _first_that_serves(
-    problem: Problem, candidates: list[Candidate], verify: bool
-) -> Scheme | None:
+    problem: Problem, step: Step, candidates: list[Candidate], verify: bool
+) -> _Found | None:
+    """Build the step's candidates in order, and return the first that decodes, if any does."""
     small_enough = _within_limits(problem, candidates)
     for turn, candidate in enumerate(progress(small_enough, "designing"), 1):
         scheme = attempt(problem, candidate, verify, turn)
         if scheme is not None:
-            return scheme
+            return _Found(scheme, step, candidate)
     return None
 
 

@@ -39,7 +39,7 @@ def offer_grouped(task: Task) -> Iterator[Candidate]:
 def offer_regrouped(task: Task) -> Iterator[Candidate]:
     """On an assignment of its own, whose groups are all smaller than the cyclic ones."""
     K, N, Nr, M = task.K, task.N, task.Nr, task.M
-    has_spare_copies = task.Z.sum() != K * (N - Nr + 1)  # this construction has no use for them
+    has_spare_copies = task.Z.sum() != K * task.fewest_copies  # which this code cannot use
     if task.must_use_Z or has_spare_copies:
         return
 
@@ -65,7 +65,7 @@ def offer_regrouped(task: Task) -> Iterator[Candidate]:
 
 def _shapes(task: Task, below: int) -> Iterator[tuple[int, int]]:
     """A number of groups and a size of the largest, `below` that size, that hold all datasets."""
-    holder_sets = math.comb(task.N, task.N - task.Nr + 1)
+    holder_sets = math.comb(task.N, task.fewest_copies)
     smallest = math.ceil(Fraction(task.K, holder_sets))
     too_large = min(below, MOST_UNKNOWNS // task.Nr)
     for largest in range(smallest, too_large):

@@ -1,5 +1,6 @@
 """From the user's problem to a task: the problem at its simplest, as the constructions see it."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -24,11 +25,11 @@ class Task:
 
     field: Field
     F: Array
-    Z: Array  # the user's assignment, or else a cyclic one
+    Z: Array  # the assignment to build on
     Nr: int
     rng: Generator
-    M: int  # the most datasets that a worker may hold
-    must_use_Z: bool  # if not, a construction may choose another assignment within M
+    M: int  # the most datasets that a worker may hold in this task, idle ones included
+    must_use_Z: bool  # if False, Z is cyclic, and a construction may choose another within M
     idle: int  # the datasets that were left out of F and Z, which still need their room within M
     max_split: int | None
     cost_to_beat: Fraction
@@ -44,6 +45,17 @@ class Task:
     @property
     def Kc(self) -> int:
         return len(self.F)
+
+    @property
+    def fewest_copies(self) -> int:
+        """The number of holders that each dataset needs, by Lemma 1."""
+        return self.N - self.Nr + 1
+
+    @property
+    def capacity(self) -> int:
+        """The most of F's K datasets that a worker may hold, beside its share of the idle ones."""
+        idle_share = math.ceil(self.idle * self.fewest_copies / self.N)
+        return min(self.M - idle_share, self.K)
 
     @property
     def splits(self) -> range:

@@ -103,5 +103,5 @@ def _has_vandermonde(task: Task) -> bool:
 def _with_fewest_copies(task: Task) -> Task:
     """With the first N - Nr + 1 holders of each dataset alone; others would only add traffic."""
     number_of_copy = task.Z.cumsum(axis=0)
-    needed = number_of_copy <= task.N - task.Nr + 1
+    needed = number_of_copy <= task.fewest_copies
     return replace(task, Z=task.Z & needed)

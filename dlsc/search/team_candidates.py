@@ -24,9 +24,9 @@ from .relative_candidates import offer_gradient_coding, short_dot_blocks
 
 def offer_fewer_workers(task: Task) -> Iterator[Candidate]:
     """The cyclic scheme on as few workers as can hold the datasets within M."""
-    copies = task.N - task.Nr + 1
-    working = math.ceil(Fraction(task.K * copies, task.M))
-    tried_at_a_smaller_M = working * (task.M - 1) >= task.K * copies
+    copies = task.fewest_copies
+    working = math.ceil(Fraction(task.K * copies, task.capacity))
+    tried_at_a_smaller_M = working * (task.capacity - 1) >= task.K * copies
     if working >= task.N or tried_at_a_smaller_M:
         return
     smaller = _on_fewer(task, working, copies)
@@ -42,12 +42,12 @@ def offer_teams(task: Task) -> Iterator[Candidate]:
     """`beyond.teams`, if all workers answer and are enough."""
     if task.Nr < task.N:
         return
-    sizes = team_sizes(task.K, task.Kc, task.M)
+    sizes = team_sizes(task.K, task.Kc, task.capacity)
     if sum(sizes) <= task.N:
         yield Candidate(
             name="teams",
             cost=Fraction(sum(sizes)),
-            draw=partial(in_teams, task.field, task.F, task.N, task.rng, task.M),
+            draw=partial(in_teams, task.field, task.F, task.N, task.rng, task.capacity),
             total_rows=task.Kc,
             columns=task.K,
             blocks=len(sizes),
@@ -73,7 +73,7 @@ def offer_one_sum(task: Task) -> Iterator[Candidate]:
         copies = stragglers + h
         for working in range(N, copies - 1, -1):  # among equal costs, the least load first
             load = math.ceil(Fraction(K * copies, working))
-            if load > task.M:
+            if load > task.capacity:
                 break
             if load * (working - 1) >= K * copies:
                 continue  # one worker fewer would do at this load

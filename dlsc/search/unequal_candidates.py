@@ -102,7 +102,7 @@ def proposal_count(task: Task) -> int:
 
 def proposed(task: Task, variant: int) -> Task | None:
     """The task on an assignment that the integer program proposes, if that promises a gain."""
-    K, N, Nr, Kc, M = task.K, task.N, task.Nr, task.Kc, task.M
+    K, N, Nr, Kc, M = task.K, task.N, task.Nr, task.Kc, task.capacity
     if without_solver(K, N, Nr, Kc, M) >= task.cost_to_beat:
         return None
     for each in 0, variant:  # if the first has nothing to offer, no other has

@@ -234,3 +234,11 @@ def test_unverified_design_still_chooses_a_working_scheme():
     scheme = dlsc.design(hadamard(8)[:4], 8, 4, verify=False)
     assert scheme.report is None and "Not verified" in repr(scheme)
     assert_serves(scheme, hadamard(8)[:4])
+
+
+@pytest.mark.parametrize("q", [2, 101])
+def test_an_unverified_design_has_no_report_in_a_small_field_either(q):
+    F = generic(2, 4, q=q)
+    scheme = dlsc.design(F, 4, 3, field=q, verify=False)
+    assert scheme.report is None
+    assert_serves(scheme, F, q)

@@ -1,0 +1,74 @@
+"""Aligned padding on the cyclic assignment, at that assignment's lower bound. See chapter 16.
+
+Let N divide K. The datasets lie at N places round a circle, a = K/N at each. A worker holds
+N - Nr + h consecutive places, so h holders of each dataset are sure to answer. Whatever several
+neighbouring workers all lack is a *run* of consecutive places. So the kernel vectors of `aligned`
+can be counted run by run, with no linear program.
+
+The count leaves enough room for the padding at any parameters. That the code decodes is not proved
+in general, so `design` verifies each one.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.random import Generator
+
+from ..algebra import Array, Field, RowSpace
+from ..algebra.field import widened
+from ..paper.assignment import cyclic_assignment
+from ..paper.code import Block, NotDecodable
+from .padding import padded_code
+
+
+def cyclic_bound(K: int, N: int, Nr: int, Kc: int, h: int) -> Fraction:
+    """A lower bound on the cost of a generic demand, if each worker holds N - Nr + h places.
+
+    Among Nr workers, as few as h + w - 1 may hold any part of a run of w places. They must send
+    the rank of F on that run.
+
+    >>> print(cyclic_bound(K=10, N=10, Nr=8, Kc=2, h=4))
+    16/5
+    """
+    a = K // N
+    cuts = [Fraction(Nr * min(Kc, a * w), h + w - 1) for w in range(1, Nr - h + 1)]
+    return max([Fraction(Kc), *cuts])
+
+
+def vector_counts(a: int, Nr: int, h: int, rows: int, split: int) -> dict[int, int]:
+    """For each width w, how many kernel vectors to draw on every run of w places.
+
+    A run has a·w·split pieces, on which the padded demand may have no more rank than h + w - 1
+    workers send. Each vector lowers that rank by one, whether it was drawn on the run itself or on
+    a shorter run inside it. Widths that need no vectors of their own are left out.
+
+    >>> vector_counts(a=1, Nr=8, h=4, rows=2, split=5)
+    {3: 3}
+    """
+    counts: dict[int, int] = {}
+    for w in range(1, Nr - h + 1):
+        needed = a * w * split - (h + w - 1) * rows
+        supplied = sum((w - shorter + 1) * count for shorter, count in counts.items())
+        if needed > supplied:
+            counts[w] = needed - supplied
+    return counts
+
+
+def code_on_runs(
+    field: Field, F: Array, N: int, Nr: int, rng: Generator, h: int, rows: int, split: int
+) -> tuple[Array, list[Block]]:
+    """The cyclic assignment for this h, and a code in which each worker sends `rows` rows."""
+    K = F.shape[1]
+    vectors = [field.zeros(0, K * split)]
+    for width, count in vector_counts(K // N, Nr, h, rows, split).items():
+        for start in range(N):
+            run = (np.arange(K) - start) % N < width
+            basis = field.spread(field.kernel(F[:, run]), split)
+            drawn = RowSpace(field, basis, independent=True).sample(count, rng)
+            vectors.append(widened(drawn, run.repeat(split)))
+
+    Z = cyclic_assignment(K, N, Nr - h + 1)
+    block = padded_code(field, F, Z, Nr, rng, N * [rows], split, np.concatenate(vectors))
+    if not all(sent.any(axis=1).all() for sent in block.sends):
+        raise NotDecodable("a worker has fewer mixtures than it would have for a generic F")
+    return Z, [block]

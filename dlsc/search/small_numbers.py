@@ -1,0 +1,60 @@
+"""Drawing the chosen code again with small numbers, so that a reader can check it by hand.
+
+A code's random choices are uniform in the field, and its table shows such long residues as stars.
+The paper's examples choose small numbers instead. Those fail more often, which does no harm, since
+each new draw is verified on every set of workers.
+"""
+
+from dataclasses import replace
+from itertools import cycle, islice
+
+import numpy as np
+from numpy.random import Generator
+
+from .. import notation
+from ..algebra import Array
+from ..algebra.prime import PrimeField
+from ..scheme import Scheme, describe
+from ..scheme.building import Candidate, Problem
+from .attempt import attempt
+from .steps import Step
+
+SMALL_NUMBERS = [-2, -1, 0, 1, 2, 3]
+DRAWS = 20  # for Remark 3, about one draw in three succeeds
+MOST_WORKERS = 8  # up to this N, verification always tries every set of workers
+
+
+class _SmallDraws(PrimeField):
+    """The same prime field, except that its random matrices consist of `SMALL_NUMBERS`."""
+
+    def random(self, rng: Generator, rows: int, columns: int) -> Array:
+        residues = np.array([x % self.order for x in SMALL_NUMBERS], self.dtype)
+        return rng.choice(residues, size=(rows, columns))
+
+
+def with_small_numbers(problem: Problem, scheme: Scheme, step: Step, winner: Candidate) -> Scheme:
+    """Return a scheme of the same cost, M and split that prints no star; or else `scheme` itself.
+
+    `winner` is the candidate that `scheme` was built from, and `step` is the step that listed it.
+    """
+    p = problem.field.prime
+    if not p or problem.N > MOST_WORKERS or not _prints_a_star(scheme):
+        return scheme
+    if any(notation.small(int(x), p) is None for x in np.unique(problem.F)):
+        return scheme  # F has long numbers itself, and so will any code for it
+
+    # A candidate draws from the field of its task, so the winner has to be listed again.
+    small_step = Step(replace(step.task, field=_SmallDraws(p)), step.constructions)
+    alike = [candidate for candidate in small_step.candidates() if candidate == winner]
+    for candidate in islice(cycle(alike), DRAWS):
+        drawn = attempt(problem, candidate, verify=True, turn=1)
+        if drawn is None or _prints_a_star(drawn):
+            continue
+        if (drawn.cost, drawn.M, drawn.split) == (scheme.cost, scheme.M, scheme.split):
+            return drawn
+    return scheme
+
+
+def _prints_a_star(scheme: Scheme) -> bool:
+    """Whether the scheme's table shows a star in place of some long coefficient."""
+    return any(r"\ast" in describe.sends(scheme.code, n) for n in scheme.assignment)

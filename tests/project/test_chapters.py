@@ -96,7 +96,7 @@ def test_what_the_book_folds_jupyterlab_folds(chapter):
 
 
 def test_it_sets_up_matplotlib_as_the_others_do(chapter):
-    model = cells(nbformat.read(NOTEBOOKS[0], 4), "code")[0]
+    model = cells(nbformat.read(NOTEBOOKS[0], 4), "code")[1]
     first = next(cell for cell in cells(chapter, "code") if "import " in cell.source)
     assert "%matplotlib inline" in first.source
     assert (first.source, first.metadata) == (model.source, model.metadata)

@@ -1,14 +1,21 @@
-"""`Master`: a scheme on real workers. Dask is imported only when one is made.
+"""`Master`, which runs a scheme on Dask workers. Dask is imported only when a master is made.
 
-Once: `master` checks its arguments, starts a `local` cluster if it was given none (a `nanny` starts
-each worker, which runs `preload`), and has `parts` pack each worker's function and datasets. The
-`crew` gives each worker of the scheme a Dask worker, and another when that is lost or paused. A
-`link` loads the parts onto it.
+A "worker" is one of the scheme's N workers. A "Dask worker" is the process that does its work, and
+may be replaced by another.
 
-In each `round`: the links send the arguments, `remote.answer` computes and encodes on the workers,
-and the round fetches the first answers that suffice, and decodes them. Workers that are still
-at it then get `remote.stop`.
+When a master is made:
 
-`master` and `round` run in the caller's thread. Links, and the crew's coroutines, run on the Dask
-client's event loop, and `Crew.submit` leads from the one to the other.
+- `master` checks the arguments.
+- `local` starts a cluster, unless the user gave one. A `nanny` starts each of its processes, and
+  each process runs `preload`.
+- `payload` packs the function and the datasets that each worker needs.
+- `crew` assigns a Dask worker to each worker, and replaces one that is lost or paused.
+- `link` connects the master to one worker, and loads that worker's payload.
+
+In each round, the links send the arguments, and `remote.answer` computes and encodes the messages
+on the Dask workers. `round` fetches the first answers that suffice and decodes them. Workers that
+are still computing are then told to stop, by `remote.stop`.
+
+`master` and `round` run in the caller's thread. The links and the crew's coroutines run on the Dask
+client's event loop, where `Crew.submit` starts them.
 """

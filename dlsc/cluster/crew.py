@@ -1,6 +1,7 @@
-"""Which Dask worker plays which worker of the scheme. Coroutines run on the client's event loop.
+"""Assigns a Dask worker to each worker of the scheme, and replaces those that die.
 
-A task pinned to a dead worker waits for ever, so the crew keeps asking who is alive.
+A Dask task that is pinned to a dead worker waits for ever, so the crew regularly asks the scheduler
+which Dask workers are alive. The coroutines here run on the Dask client's event loop.
 """
 
 from __future__ import annotations
@@ -13,29 +14,33 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import remote
 from .link import Link
-from .parts import DaskFuture, Parts
+from .payload import DaskFuture, Payload
 
 if TYPE_CHECKING:
     from distributed import Client
 
 T = TypeVar("T")
 
-TICK = 0.2  # seconds between looks at who is alive
+TICK = 0.2  # seconds between two requests to the scheduler for its living workers
 PATIENCE = 20.0  # seconds to wait for the scheduler, and at the start for the datasets to arrive
-TIDY_EVERY = 400  # tasks, between two clearings of the scheduler's notes on them
+TIDY_EVERY = 400  # tasks between two calls of `remote.tidy`
 
 
 class Crew:
-    """A link for each worker that holds datasets, each kept on a living Dask worker of its own."""
+    """Keeps each worker of the scheme on a living Dask worker of its own.
 
-    def __init__(self, client: Client, parts: dict[int, Parts], is_local: bool) -> None:
+    `links` has the master's connection to each worker that holds datasets. The constructor waits up
+    to `PATIENCE` seconds for the workers to load their functions and datasets.
+    """
+
+    def __init__(self, client: Client, payloads: dict[int, Payload], is_local: bool) -> None:
         self.client = client
-        self.is_local = is_local  # the cluster is the master's own, which restarts its workers
-        self.links = {n: Link(client, own) for n, own in parts.items()}
+        self.is_local = is_local  # True if the master started the cluster, which restarts workers
+        self.links = {n: Link(client, payload) for n, payload in payloads.items()}
         self.closed = False
-        self.new_round = False  # until the first look of a round
+        self.new_round = False  # set when a round begins, and cleared by the next `_refresh`
         self._task_count = 0
-        self._start_looking()
+        self._start_refresh()
         loading = [self.submit(self._until_ready(link)) for link in self.links.values()]
         wait(loading, timeout=PATIENCE)
 
@@ -47,24 +52,32 @@ class Crew:
         return asyncio.run_coroutine_threadsafe(work, self._loop)
 
     def look(self) -> None:
-        """Ask in the background who is alive, if that is due. Raise if the scheduler is gone."""
-        last_look = self._looking
-        due = last_look.done() and time.monotonic() - self._looked_at > TICK
-        if due or self.client.status != "running":  # then `submit` raises
-            self._start_looking()
-            if error := last_look.exception():
+        """Start a background check of which Dask workers are alive, at most once in `TICK` seconds.
+
+        Raise `ConnectionError` if the client has stopped, or the last check got no reply from the
+        scheduler.
+        """
+        last_refresh = self._refreshing
+        due = last_refresh.done() and time.monotonic() - self._refreshed_at > TICK
+        if due or self.client.status != "running":  # `submit` raises if the client has stopped
+            self._start_refresh()
+            if error := last_refresh.exception():
                 raise ConnectionError("the Dask scheduler does not answer") from error
 
     def close(self) -> None:
-        """Let go of all parts, here and on the workers."""
+        """Free the functions and datasets, both in the master and on the Dask workers."""
         self.closed = True
         for link in self.links.values():
-            link.parts = {}
+            link.payload = {}
             if self.client.status == "running":
                 self._loop.call_soon_threadsafe(link.drop)
 
     async def compute(self, n: int, arguments: bytes) -> DaskFuture:
-        """Have worker n make its answer. Cancelled while n is still busy, this sends nothing."""
+        """Have worker n compute its answer from the pickled `arguments`, and return a future of it.
+
+        This first waits for the worker to finish any earlier job. If it is cancelled during that
+        wait, the worker gets no new job, so a straggler builds up no backlog.
+        """
         link = self.links[n]
         await self._until_ready(link)
         self._task_count += 1
@@ -77,12 +90,16 @@ class Crew:
         tornado_loop: Any = self.client.loop
         return tornado_loop.asyncio_loop
 
-    def _start_looking(self) -> None:
-        self._looking = self.submit(self._refresh())
-        self._looked_at = time.monotonic()
+    def _start_refresh(self) -> None:
+        self._refreshing = self.submit(self._refresh())
+        self._refreshed_at = time.monotonic()
 
     async def _until_ready(self, link: Link) -> None:
-        """Wait until the link has its parts and no job, on another Dask worker if need be."""
+        """Wait until the link's worker has its datasets loaded and is idle.
+
+        If its Dask worker is lost, try to move it to another. If there is no other, raise the
+        reason why the worker is absent.
+        """
         while link.jobs or link.down:
             if link.jobs:
                 await asyncio.wait(link.jobs)
@@ -92,7 +109,7 @@ class Crew:
                 raise link.absence.with_traceback(None)
 
     async def _refresh(self) -> None:
-        """Ask the scheduler who is alive, and move the links whose Dask workers are not."""
+        """Ask the scheduler which Dask workers are alive, and replace those that are not."""
         scheduler: Any = self.client.scheduler
         asking = asyncio.gather(scheduler.ncores(), scheduler.ncores_running())
         alive, running = await asyncio.wait_for(asking, PATIENCE)
@@ -106,32 +123,41 @@ class Crew:
         if self.new_round:
             self.new_round = False
             self._leave_paused(healthy)
-        self._bind_free(alive)  # a paused one is better than none: it may resume
+        self._bind_free(alive)  # a paused Dask worker is better than none, since it may resume
 
     def _drop_lost(self, alive: Collection[str]) -> None:
+        """Detach each link whose Dask worker has lost its data or is not among the `alive`.
+
+        If there are any, also detach the links that are still loading, since they may be copying a
+        dataset from a lost worker.
+        """
         bound = [link for link in self.links.values() if link.address]
         lost = [link for link in bound if link.down or link.address not in alive]
         if not lost:
             return
-        loading = [link for link in bound if not link.held]  # perhaps from one that is lost
+        loading = [link for link in bound if not link.held]
         for link in lost + loading:
             link.drop()
 
     def _leave_paused(self, healthy: Collection[str]) -> None:
-        """Only as a round begins: a job that itself fills the memory would pause each spare too."""
+        """Move each worker whose Dask worker is paused for lack of memory to a spare, if any.
+
+        `healthy` has the addresses that are not paused. This is done only at the start of a round,
+        because a job that fills the memory by itself would pause each spare in turn.
+        """
         for link in self.links.values():
             if link.address not in healthy and self._spare_for(link, healthy):
                 link.drop()
                 self._bind_free(healthy)
 
     def _spare_for(self, link: Link, addresses: Collection[str]) -> str | None:
-        """The first of these Dask workers that no link has, and that this one may try."""
+        """Return the first of the `addresses` that is unused and that `link` may try, or None."""
         taken = {other.address for other in self.links.values()}
         free = (address for address in addresses if address not in taken)
         return next(filter(link.may_try, free), None)
 
     def _bind_free(self, addresses: Collection[str]) -> None:
-        """Give each link that is down one of these Dask workers, while there are any."""
+        """Assign the unused Dask workers among `addresses` to the links that have none."""
         copies: dict[int, DaskFuture] = {}
         for link in self.links.values():
             copies.update(link.held)

@@ -1,7 +1,8 @@
-"""The master's line to one worker. Everything here runs on the Dask client's event loop.
+"""The master's connection to one worker. Everything here runs on the Dask client's event loop.
 
-Dask cannot stop a running task. So a link keeps at most one job on its worker, and asks a job that
-is no longer wanted to end by itself, after the dataset at hand.
+A job is one request to the worker: to load its datasets, or to compute an answer. Dask cannot stop
+a running task. So a link gives its worker one job at a time, and asks a job that is no longer
+needed to stop after its current dataset.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..scheme import Answer
 from . import remote
-from .parts import DaskFuture, Part, Parts
+from .payload import DaskFuture, Packed, Payload
 from .remote import NAME
 
 if TYPE_CHECKING:
@@ -28,86 +29,106 @@ T = TypeVar("T")
 
 LOST = "is lost and has not come back"
 LOST_IN_ROUND = "was lost in mid-round"
-INLINE_BYTES = 1024  # larger pickles are scattered: Dask logs its last 1000 tasks, whole
+INLINE_BYTES = 1024  # a larger pickle is sent apart from its task, which Dask's log would keep
 RETRY = 30.0  # seconds before a Dask worker that could not load is tried again
 
 
 class Failed(Exception):
-    """Why a worker has no answer. If code raised on the worker, that is the `__cause__`."""
+    """A worker has no answer, for the reason in the text.
+
+    If code on the worker raised an exception, that exception is the `__cause__`.
+    """
 
 
 class Absent(Failed):
-    """The worker was gone before its job began; it may still come back in this round."""
+    """The worker had no usable Dask worker when its job was due. It may yet join this round."""
+
+
+class Missing(Absent):
+    """The worker is absent because its Dask worker is gone, and not because loading failed."""
 
 
 class Lost(Failed):
-    """The Dask worker went away with the job or its answer; another may take over in this round."""
+    """The Dask worker went away during a job, or before the answer was fetched.
+
+    Another Dask worker may take over in the same round.
+    """
 
 
 class Link:
-    """One worker of the scheme, and the Dask worker at `address` that plays it for now.
+    """The master's connection to one worker of the scheme, which runs on a Dask worker.
 
-    `bind` gives the link an address, and loads the parts there. The link is `down` while it has no
-    address or Dask has lost a part. `drop` then frees it for another address.
+    `bind` attaches the link to the Dask worker at an `address`, and loads the `payload` there: the
+    worker's function and datasets. `drop` detaches the link, so that it can be bound to another.
     """
 
-    def __init__(self, client: Client, parts: Parts) -> None:
+    def __init__(self, client: Client, payload: Payload) -> None:
         self.client = client
-        self.parts = parts
+        self.payload = payload
         self.address: str | None = None
-        self.held: dict[int, DaskFuture] = {}  # the parts on the worker, once all are there
-        self.jobs: set[asyncio.Task[Any]] = set()  # at most one, but for a cancelled one
-        self.absence = Absent(LOST)  # why the link is down, when it is
-        self._retry_at: dict[str, float] = {}  # for the Dask workers that failed to load
+        self.held: dict[int, DaskFuture] = {}  # the loaded payload; empty until all has arrived
+        self.jobs: set[asyncio.Task[Any]] = set()  # at most one that is not cancelled
+        self.absence: Absent = Missing(LOST)  # the error to raise while the link is down
+        self._retry_at: dict[str, float] = {}  # {address: when to try again}, after a failed load
 
     @property
     def down(self) -> bool:
+        """Whether the link has no Dask worker, or Dask has lost some of what was loaded there."""
         if self.address is None:
             return True
-        return any(part.status != "finished" for part in self.held.values())
+        return any(future.status != "finished" for future in self.held.values())
 
     def may_try(self, address: str) -> bool:
-        """False for a while after that Dask worker has failed to load our parts."""
+        """Return False if loading failed at this address within the last `RETRY` seconds."""
         return self._retry_at.get(address, 0) < time.monotonic()
 
     def forget_dead(self, alive: Collection[str]) -> None:
-        """A Dask worker that failed to load may only have been dying: then the cause is a loss."""
+        """Forget the failed loads on Dask workers whose addresses are no longer among the `alive`.
+
+        Such a load may have failed only because the Dask worker was dying. If no other failed load
+        is on record, the worker is then reported as lost, not as unable to load.
+        """
         for address in self._retry_at.keys() - alive:
             del self._retry_at[address]
         if not self._retry_at:
-            self.absence = Absent(LOST)
+            self.absence = Missing(LOST)
 
     def bind(self, address: str, copies: dict[int, DaskFuture]) -> None:
-        """Make this Dask worker ours, and start loading it. `copies` are other workers' parts."""
+        """Attach the link to the Dask worker at `address`, and start loading the datasets there.
+
+        `copies` is {dataset: future}, for the datasets that other workers have loaded already.
+        """
         self.address = address
-        self.absence = Absent(LOST)
+        self.absence = Missing(LOST)
         self._start(self._load(address, copies))
 
     def drop(self) -> None:
-        """Give up the Dask worker, with the job and the parts that are on it."""
+        """Detach the link from its Dask worker, cancel its job, and free the datasets there."""
         for job in self.jobs:
             job.cancel()
         self.address = None
         self.held = {}
 
     async def compute(self, arguments: bytes) -> DaskFuture:
-        """Have the worker make its answer, which stays there until it is fetched.
+        """Have the worker compute its answer from the pickled `arguments`; return a future of it.
 
-        The round cancels this when it is over. The job then lives on until the worker has stopped.
+        The answer stays on the worker until it is fetched. If this coroutine is cancelled, as it is
+        at the end of a round, the worker is told to stop. The link stays busy until it has stopped.
         """
         address = self.address
-        assert address is not None  # the crew has waited until the link is up
-        ticket = uuid.uuid4().hex
-        job = self._start(self._answer(ticket, arguments))
+        assert address is not None  # `Crew.compute` has waited until the link is not down
+        job_id = uuid.uuid4().hex
+        job = self._start(self._answer(job_id, arguments))
         try:
             await asyncio.wait([job])
         except asyncio.CancelledError:
-            with suppress(Exception):  # a worker that does not hear it only finishes its datasets
-                await self.client.run(remote.stop, ticket, workers=[address], asynchronous=True)
+            with suppress(Exception):  # if the request is lost, the worker merely finishes its job
+                await self.client.run(remote.stop, job_id, workers=[address], asynchronous=True)
             raise
         return job.result()
 
     async def fetch(self, answer: DaskFuture) -> Answer:
+        """Download a finished answer from the worker, or raise `Lost` if the worker is gone."""
         # Client.gather would batch requests, and one frozen worker would hold up them all.
         scheduler: Any = self.client.scheduler
         reply = await scheduler.gather(keys=[answer.key])
@@ -116,7 +137,7 @@ class Link:
         return reply["data"][answer.key]
 
     def _start(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        """Run `work` as a job: the link is busy until it ends, whether or not anyone waits."""
+        """Start the coroutine `work` as a task, which stays in `jobs` until it has ended."""
         job = asyncio.ensure_future(work)
         self.jobs.add(job)
         job.add_done_callback(self._forget)
@@ -125,18 +146,18 @@ class Link:
     def _forget(self, job: asyncio.Task[Any]) -> None:
         self.jobs.discard(job)
         if not job.cancelled():
-            job.exception()  # asyncio logs an exception that no one has asked for
+            job.exception()  # asyncio would log an exception that was never retrieved
 
-    async def _answer(self, ticket: str, arguments: bytes) -> DaskFuture:
+    async def _answer(self, job_id: str, arguments: bytes) -> DaskFuture:
         function, *datasets = self.held.values()
         sent = await self._send(arguments)
-        return await self._run(operator.call, function, ticket, sent, *datasets)
+        return await self._run(operator.call, function, job_id, sent, *datasets)
 
     async def _load(self, address: str, copies: dict[int, DaskFuture]) -> None:
         held = {}
         try:
-            for k, part in self.parts.items():  # one at a time, to keep the peak of memory low
-                held[k] = await self._place(part, copies.get(k))
+            for k, packed in self.payload.items():  # one at a time, to keep peak memory low
+                held[k] = await self._place(packed, copies.get(k))
         except Exception as error:
             self.absence = Absent(f"could not be loaded on {address}: {error}")
             self.absence.__cause__ = error.__cause__
@@ -146,20 +167,26 @@ class Link:
         else:
             self.held = held
 
-    async def _place(self, part: Part, copy: DaskFuture | None) -> DaskFuture:
-        """Put a part on the worker, from another holder's `copy` if the part is a future.
+    async def _place(self, packed: Packed, copy: DaskFuture | None) -> DaskFuture:
+        """Load one dataset or function onto the Dask worker, and return a future of it there.
 
-        A task opens or copies it, so that Dask sees each dataset's size, and a module that the
-        worker lacks is an ordinary exception.
+        A pickle is unpickled there. A future is copied there, from another worker's `copy` of the
+        same dataset if there is one. Both are done by a Dask task, so that Dask knows each
+        dataset's size, and a module that is missing on the worker gives an ordinary exception.
         """
-        if isinstance(part, bytes):
-            return await self._run(pickle.loads, await self._send(part))
+        if isinstance(packed, bytes):
+            return await self._run(pickle.loads, await self._send(packed))
         # The original may have died with its worker, or come out differently if computed anew.
-        source = part if copy is None else copy
-        return await self._run(operator.getitem, [source], 0)  # an identity that needs no dlsc
+        source = packed if copy is None else copy
+        return await self._run(
+            operator.getitem, [source], 0
+        )  # returns `source`, and imports no dlsc
 
-    async def _send(self, pickled: bytes) -> Part:
-        """A pickle as a task's argument: itself if it is small, or else a future of it."""
+    async def _send(self, pickled: bytes) -> Packed:
+        """Return a small pickle as it is; upload a large one to the worker, and return its future.
+
+        Either result can be passed to a Dask task as an argument.
+        """
         if len(pickled) <= INLINE_BYTES:
             return pickled
         key = _new_key()
@@ -171,7 +198,10 @@ class Link:
         return futures[key]
 
     async def _run(self, function: Callable[..., Any], *args: object) -> DaskFuture:
-        """Run a task on our worker, and wait until it has finished."""
+        """Run `function(*args)` on the link's Dask worker, and return its future once it is done.
+
+        Raise `Failed` if the function raises, or `Lost` if the Dask worker goes away.
+        """
         from distributed import span
 
         with span(NAME):
@@ -180,10 +210,14 @@ class Link:
         if error is not None:
             raise Failed(f"raised {type(error).__name__}: {error}") from error
         if future.status != "finished":
-            raise Lost(LOST_IN_ROUND if self.held else "its data is lost")
+            raise Lost(LOST_IN_ROUND if self.held else "its data was lost")
         return future
 
 
 def _new_key() -> tuple[str, str]:
-    """All our keys are in one group, since the scheduler remembers every group for ever."""
+    """Return a unique key for a Dask task.
+
+    Dask groups tasks by the start of their keys, and its scheduler never forgets a group. So all
+    the keys of dlsc start alike.
+    """
     return NAME, uuid.uuid4().hex

@@ -1,4 +1,4 @@
-"""The cluster that a `Master` starts for itself: one light process a worker, on loopback."""
+"""The cluster that a `Master` starts by default: one process for each worker, on 127.0.0.1."""
 
 from __future__ import annotations
 
@@ -17,25 +17,29 @@ if TYPE_CHECKING:
 
 GUARD = 'in a script, make the Master under `if __name__ == "__main__":`'
 SETTINGS = {
-    # Dask's watch on itself keeps even idle workers busy.
+    # By default, Dask's profiler and its checks of the event loop keep even idle workers busy.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
 }
-# Ctrl-C and Jupyter's stop button signal the whole process group, but mean only the master.
+# Ctrl-C and Jupyter's stop button signal the whole process group. Only the master should react.
 IGNORE_INTERRUPTS = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 PRELOAD = f"{__package__}.preload"
 
-# The pipes and sockets that the master needs, as measured on Linux, with a little to spare.
+# The file handles that the master needs for the cluster, and for each worker. They were measured on
+# Linux, and include a small margin.
 CLUSTER_HANDLES = 16
 WORKER_HANDLES = 14
 
-CHECK_EVERY = 1.0  # seconds between looks for a worker that Dask has given up
+CHECK_EVERY = 1.0  # seconds between checks for a worker that Dask no longer restarts
 RETRY = 10.0  # seconds before a worker that did not start is tried again
-CLOSING_TIME = 1  # seconds for a worker to end; Dask would wait longer for a straggler's task
+CLOSING_TIME = 1  # seconds that a worker gets to exit; Dask would wait longer for a running task
 
 
 def start(workers: int, stack: ExitStack) -> Client:
-    """A client of a new cluster; closing the stack ends both."""
+    """Start a local Dask cluster with this many workers, and return a client of it.
+
+    Closing `stack` closes the client and the cluster.
+    """
     from distributed import Client
 
     if _in_a_starting_worker():
@@ -57,12 +61,19 @@ def start(workers: int, stack: ExitStack) -> Client:
 
 
 def _in_a_starting_worker() -> bool:
-    """A new process imports the user's script after it has its name, and before its parent."""
+    """Whether this is a new worker process that is still importing the user's script.
+
+    During that import, `multiprocessing` has given the process a name but not yet recorded its
+    parent. A master is made at that time only if the script lacks the `__main__` guard.
+    """
     return current_process().name != "MainProcess" and parent_process() is None
 
 
 def _mute_dask(stack: ExitStack) -> None:
-    """Dask's own `silence_logs` is not enough: it is undone when an older cluster closes."""
+    """Hide Dask's log messages until `stack` is closed.
+
+    Dask's own option `silence_logs` is not enough, because closing an older cluster undoes it.
+    """
     only_ours = logging.Filter(NAME)
     for handler in logging.getLogger("distributed").handlers:
         handler.addFilter(only_ours)
@@ -70,7 +81,10 @@ def _mute_dask(stack: ExitStack) -> None:
 
 
 def _check_handles(count: int) -> None:
-    """Raise unless this many files can be open: short of them, Dask may try to connect for ever."""
+    """Raise `OSError` unless this process can open `count` more files.
+
+    With too few file handles, Dask may keep trying to connect for ever.
+    """
     with ExitStack() as opened:
         try:
             for _ in range(count):
@@ -101,24 +115,29 @@ def _new_cluster(workers: int) -> LocalCluster:
 
 
 def _explain(error: BaseException) -> str:
-    """Why a worker did not start. Dask wraps the cause, and may add errors as it cleans up."""
+    """Return a sentence on why a worker did not start, given the error that Dask raised.
+
+    Dask wraps the original error in others, so this follows the chain of causes back to an
+    `OSError` or to its start.
+    """
     while not isinstance(error, OSError) and (earlier := error.__cause__ or error.__context__):
         error = earlier
     cause = f"{type(error).__name__}: {error}"
     if isinstance(error, OSError):
         needs = "file handles (ulimit -n), room in /dev/shm, and a temporary folder"
         return f"{cause}. They need {needs} (DASK_TEMPORARY_DIRECTORY)"
-    if "failed to start worker process" in str(error):  # all that Dask knows of one that exits
-        ended = "a process ended as it began, and may have printed why"
+    if "failed to start worker process" in str(error):  # Dask has no exception type for this
+        ended = "a worker process exited while starting, and may have printed why"
         return f"{ended}. If it ran your script again: {GUARD}"
     return cause
 
 
 async def _replace_lost_workers(cluster: LocalCluster, closing: threading.Event) -> None:
-    """Start a new worker for each that Dask has given up.
+    """Until `closing` is set, start a new worker for each one that Dask no longer restarts.
 
-    A worker's nanny restarts it, but Dask closes the nanny if a restart fails, or if the worker
-    happens to be absent 15 s after it was lost (`distributed.deploy.lost-worker-timeout`).
+    Dask restarts a worker through a supervisor called a nanny. But it closes the nanny if a restart
+    fails, or if the worker is absent 15 s after it was lost (the setting
+    `distributed.deploy.lost-worker-timeout`).
     """
     while cluster.status.name == "running" and not closing.is_set():
         for name, nanny in list(cluster.workers.items()):
@@ -126,9 +145,9 @@ async def _replace_lost_workers(cluster: LocalCluster, closing: threading.Event)
                 del cluster.workers[name]
         if len(cluster.workers) < len(cluster.worker_spec):
             try:
-                await cluster  # starts those that its specification has and it lacks
+                await cluster  # this starts the workers that are missing
             except Exception as error:
-                logging.getLogger(NAME).warning("dlsc: no new worker: %s", _explain(error))
+                logging.getLogger(NAME).warning("dlsc: a worker did not start: %s", _explain(error))
                 await asyncio.sleep(RETRY)
         await asyncio.sleep(CHECK_EVERY)
 

@@ -1,4 +1,4 @@
-"""`Master`: places the datasets once, and runs rounds on them."""
+"""`Master`, which sends the datasets to the workers once and then runs rounds on them."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Self
 
 from ..scheme import Scheme
-from . import local, parts
+from . import local, payload
 from .crew import Crew
 from .round import Result, Round
 
@@ -21,18 +21,22 @@ if TYPE_CHECKING:
 
 
 class Master:
-    """A scheme on Dask workers: it places the datasets once, and `run` plays a round on them.
+    """Runs a scheme on Dask workers, without waiting for the slow ones.
+
+    The master sends each dataset to its holders once. Each call of `run` is then one round: the
+    workers compute and encode their messages, and the master decodes F times the messages.
 
     Args:
-        scheme: The code to run, such as `design` or `paper_scheme` gives.
+        scheme: The code to run, for example from `design` or `paper_scheme`.
         compute: `compute(dataset, *args)` gives a dataset's message. It must give the same message
             on every worker that holds the dataset, and change neither the dataset nor `args`.
             It is pickled now, so pass what changes between rounds in `args`, not in a global.
-        datasets: K entries, in label order: data, paths or keys that `compute` loads, or Dask
-            futures or delayed objects, which never pass through the master.
-        client: A synchronous client of a cluster with at least N workers, which is left running.
-            Without one, the master starts N local processes, and ends them when it is closed or
-            nothing refers to it.
+        datasets: The datasets 1 to K, in order. Each is the data itself, a path or key from which
+            `compute` loads the data, or a Dask future or delayed object. The data of the last two
+            never passes through the master.
+        client: A synchronous client of a cluster with at least N workers. The master leaves that
+            cluster running. Without a client, the master starts N local processes, and ends them
+            when it is closed or garbage-collected.
 
     Attributes:
         scheme: The scheme that was given.
@@ -40,11 +44,11 @@ class Master:
 
     Raises:
         ImportError: If Dask is not installed.
-        TypeError: If an argument is of the wrong kind, or `compute` or a dataset has no pickle.
+        TypeError: If an argument has the wrong type, or `compute` or a dataset cannot be pickled.
         ValueError: If there are not K datasets, one is a future of another client, or the cluster
             has fewer than N workers.
-        RuntimeError: If the local workers do not start; it says why. They import the main script,
-            so a script must make its master under `if __name__ == "__main__":`.
+        RuntimeError: If the local workers do not start. They import the main script, so a script
+            must make its master under `if __name__ == "__main__":`.
 
     Example:
         >>> import dlsc
@@ -73,18 +77,21 @@ class Master:
         self._in_round = threading.Lock()
         with ExitStack() as stack:  # if a step fails, this undoes those before it
             self.client = local.start(scheme.N, stack) if client is None else client
-            packed = parts.pack(scheme, compute, datasets, self.client)
-            self._crew = Crew(self.client, packed, is_local=client is None)
+            payloads = payload.pack(scheme, compute, datasets, self.client)
+            self._crew = Crew(self.client, payloads, is_local=client is None)
             stack.callback(self._crew.close)
             self._stack = stack.pop_all()
-        # The collector may run on Dask's event loop, which closing must wait for: use a thread.
+        # The garbage collector may run on Dask's event loop. Closing waits for that loop, and so
+        # would deadlock there. It therefore gets a thread of its own.
         closing = threading.Thread(target=self._stack.close, daemon=False)
         finalizer = weakref.finalize(self, closing.start)
         finalizer.atexit = False  # at exit, Dask closes its clusters
 
     @property
     def addresses(self) -> dict[int, str | None]:
-        """The Dask address of each worker that holds datasets; None while it is known to be lost.
+        """{worker: address of its Dask worker}, for the workers that hold datasets.
+
+        The address is None while the worker is known to have no Dask worker.
 
         Example:
             >>> master.addresses[1]  # doctest: +SKIP
@@ -93,25 +100,27 @@ class Master:
         return {n: link.address for n, link in self._crew.links.items()}
 
     def run(self, *args: object, timeout: float | None = None) -> Result:
-        """Play one round: F times the messages `compute(dataset, *args)`, as soon as they decode.
+        """Run one round, which computes F times the messages `compute(dataset, *args)`.
 
-        Workers that are late stop after the dataset at hand. After an interrupt, or any error but
-        `ConnectionError`, an open master can run again.
+        The round ends as soon as enough workers have answered. A worker that is still computing
+        finishes its current dataset and skips the rest. The master can run again after Ctrl-C, and
+        after any error but `ConnectionError`.
 
         Args:
-            *args: What `compute` gets after the dataset, such as the model of this step.
-            timeout: The most seconds to wait. By default, wait for workers that are alive but slow.
+            *args: Further arguments of `compute`, such as the current weights of a model.
+            timeout: The longest time to wait, in seconds. By default there is no limit.
 
         Returns:
             A `Result`, with the decoded `value`, the `workers` that it came from, the `failures`
             of others, and the round's `seconds`, `symbols` and `arrivals`.
 
         Raises:
-            NotDecodable: Once too many workers have failed. It names each with its cause, and the
-                first exception of `compute` is its `__cause__`.
+            NotDecodable: If too many workers fail. The error says why each one failed, and its
+                `__cause__` is the first exception that `compute` raised.
             TimeoutError: If the timeout passes. It names the workers that have not answered.
             ValueError: If `timeout` is not a positive number, or `decode` refuses the answers, as
-                when two holders of a dataset disagree. Over the reals that is a `RuntimeWarning`.
+                when two workers computed different messages from one dataset. Over the reals,
+                differing messages give a `RuntimeWarning` instead.
             TypeError: If the arguments cannot be pickled, or `compute` returns what NumPy cannot
                 convert to numbers, such as a tensor that requires a gradient.
             RuntimeError: If the master is closed, or is running a round in another thread.
@@ -127,7 +136,7 @@ class Master:
         if not self._in_round.acquire(blocking=False):
             raise RuntimeError("a round is running already: a Master runs one at a time")
         try:
-            arguments = parts.pickled(args, "the arguments")
+            arguments = payload.pickled(args, "the arguments")
             return Round(self.scheme, self._crew, arguments, seconds).play()
         finally:
             self._in_round.release()
@@ -161,7 +170,7 @@ def _check_arguments(scheme: object, compute: object, client: object) -> None:
     from distributed import Client
 
     if not isinstance(scheme, Scheme):
-        raise TypeError(f"scheme must come from design or paper_scheme, not be {scheme!r}")
+        raise TypeError(f"scheme must be a Scheme, as dlsc.design returns, not {scheme!r}")
     if not callable(compute):
         raise TypeError(f"compute must be a function of a dataset, not {compute!r}")
     if client is None:
@@ -180,6 +189,6 @@ def _check_arguments(scheme: object, compute: object, client: object) -> None:
 def _seconds_allowed(timeout: object) -> float:
     if timeout is None:
         return math.inf
-    if not isinstance(timeout, numbers.Real) or not float(timeout) > 0:  # NaN fails too
+    if not isinstance(timeout, numbers.Real) or not float(timeout) > 0:  # also refuses NaN
         raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
     return float(timeout)

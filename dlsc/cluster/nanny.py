@@ -1,4 +1,4 @@
-"""What starts and restarts each local worker. It lives in the master's process."""
+"""The supervisor that starts and restarts a local worker. It runs in the master's process."""
 
 import os
 
@@ -7,12 +7,17 @@ from distributed.core import Status
 
 
 class Nanny(distributed.Nanny):
-    """Dask gives a new worker its settings through the user's `os.environ`: this takes them out."""
+    """Dask's supervisor of a worker process, changed to leave `os.environ` as it found it.
+
+    Dask passes settings to a new worker by writing them into the master's `os.environ`. This class
+    restores the old values once the worker has started.
+    """
 
     async def instantiate(self) -> Status:
         before = {}
         for name, value in self.pre_spawn_env.items():
-            if os.environ.get(name) != value:  # else it is the user's, or another nanny's to undo
+            # If the value is there already, the user set it, or another nanny that will undo it.
+            if os.environ.get(name) != value:
                 before[name] = os.environ.get(name)
         try:
             return await super().instantiate()

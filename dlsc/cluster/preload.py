@@ -1,4 +1,4 @@
-"""What each local worker does as it starts, so that `compute` can start processes of its own."""
+"""Start-up code for each local worker, which lets `compute` start processes of its own."""
 
 import multiprocessing
 import pickle
@@ -10,16 +10,21 @@ import cloudpickle
 
 
 def dask_setup(worker: object) -> None:
-    """Dask calls this by its name, also in a worker that it restarts."""
-    # A daemon may have no children. Its parent still takes it for one, and ends it at exit.
+    """Allow this worker process to start child processes, and to send them the user's functions.
+
+    Dask calls the function of this name whenever it starts or restarts a worker.
+    """
+    # A daemon process may not start others, so clear that flag. The master's process still regards
+    # this worker as a daemon, and ends it at exit.
     multiprocessing.current_process().daemon = False
     ForkingPickler.reducer_override = _script_by_value  # type: ignore[method-assign]
 
 
 def _script_by_value(pickler: object, value: object) -> Any:
-    """The functions and classes of the user's script came here by value, and must go on so.
+    """Make `multiprocessing` pickle the functions and classes of the user's script with their code.
 
-    A pool would send only their names, which here mean something else, or nothing.
+    By default it pickles only their names, which a worker's child process may be unable to look up.
+    For any other value this returns `NotImplemented`, which means to pickle it as usual.
     """
     if isinstance(value, FunctionType | type) and value.__module__ == "__main__":
         return pickle.loads, (cloudpickle.dumps(value),)

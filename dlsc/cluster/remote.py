@@ -1,4 +1,4 @@
-"""The functions that the master sends away, to run on a Dask worker or on the scheduler."""
+"""The functions that run on a Dask worker or on the scheduler, at the master's request."""
 
 from __future__ import annotations
 
@@ -12,50 +12,60 @@ from ..scheme import Answer
 if TYPE_CHECKING:
     from distributed import Scheduler
 
-NAME = "dlsc"  # of our logger, and of our tasks' group and span in Dask
+NAME = "dlsc"  # the name of our logger, and of the group and the span of our tasks in Dask
 
-# The tickets of the latest jobs that this process was told to stop. The word may come before its
-# job begins or after it ends, so no job can clear its own ticket: the oldest drop out instead.
+# The IDs of the latest jobs that this process was told to stop. Such a request may arrive before
+# its job begins or after it ends, so a job cannot remove its own ID. The oldest IDs drop out.
 STOPPED: deque[str] = deque(maxlen=1000)
 
 
 class _Stopped(Exception):
-    """Leads out of the encoder, which is waiting for the next message."""
+    """Raised between two datasets, to abandon a job that the master no longer needs."""
 
 
 def answer(
     encoder: Callable[[Iterable[object]], Answer],
     compute: Callable[..., object],
-    ticket: str,
+    job_id: str,
     arguments: bytes,
     *datasets: object,
 ) -> Answer | None:
-    """Compute this worker's messages and encode them; None if `stop` has had this ticket."""
+    """Call `compute` on each of a worker's datasets, and encode the messages into its answer.
+
+    `arguments` is the pickled tuple of further arguments for `compute`. If `stop` is called with
+    this `job_id` before the last dataset is begun, the result is None.
+    """
     from dask.sizeof import sizeof
 
-    sizeof.register(Answer, lambda sent: sizeof(sent.symbols))  # for Dask's account of memory
+    sizeof.register(Answer, lambda sent: sizeof(sent.symbols))  # so that Dask knows its size
     args = pickle.loads(arguments)
 
     def messages() -> Iterator[object]:
         for dataset in datasets:
-            if ticket in STOPPED:
+            if job_id in STOPPED:
                 raise _Stopped
             yield compute(dataset, *args)
 
     try:
         return encoder(messages())
     except _Stopped:
-        return None  # Dask would log an exception as a failure
+        return None  # if this raised, Dask would log the task as failed
     except (SystemExit, KeyboardInterrupt) as error:  # Dask would let these end the worker
         raise RuntimeError(f"compute raised {error!r}") from error
 
 
-def stop(ticket: str) -> None:
-    """Have that job begin no further dataset. This runs on the worker's event loop, beside it."""
-    STOPPED.append(ticket)
+def stop(job_id: str) -> None:
+    """Tell the job with this ID to skip the datasets that it has not yet begun.
+
+    This runs on the Dask worker's event loop, while the job runs in another thread.
+    """
+    STOPPED.append(job_id)
 
 
 def tidy(dask_scheduler: Scheduler) -> None:
-    """The scheduler notes every task in its span's metadata, for ever: clear the notes on ours."""
+    """Clear the metadata that the Dask scheduler has recorded for the tasks of dlsc.
+
+    The scheduler adds an entry for every task and removes none, so its memory would keep growing.
+    """
     for span in dask_scheduler.extensions["spans"].find_by_tags(NAME):
         span.metadata["collections"].clear()

@@ -18,7 +18,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import dlsc
-from dlsc.cluster.link import Link
+from dlsc.cluster.link import Absent, Link, Missing
 
 from .rig import DATA, DEADLINE, SCHEME, F, busy, compute, expected, idle, orders, pids, until
 
@@ -160,16 +160,17 @@ def test_a_cluster_started_with_the_dask_command(tmp_path):
 
 def test_a_load_that_failed_on_a_worker_since_dead_counts_as_a_loss():
     async def causes():
-        link = Link(client=None, parts={0: b""})  # with no client, loading fails
+        link = Link(client=None, payload={0: b""})  # with no client, loading fails
         link.bind("dying", {})
         await asyncio.wait(link.jobs)
         link.forget_dead(alive=["dying"])
-        before = str(link.absence)
+        before = link.absence
         link.forget_dead(alive=[])
-        return before, str(link.absence)
+        return before, link.absence
 
     before, after = asyncio.run(causes())
-    assert "could not be loaded on dying" in before and after == "is lost and has not come back"
+    assert type(before) is Absent and "could not be loaded on dying" in str(before)
+    assert type(after) is Missing
 
 
 def serves(master):
@@ -180,7 +181,7 @@ def serves(master):
 
 
 def test_a_worker_that_is_away_when_dask_looks_for_it_is_replaced():
-    """As after a slow restart, or a second death: here every restart outlasts Dask's patience."""
+    """Dask stops restarting a worker that is absent for too long. Here any restart is too long."""
     impatient = dask.config.set({"distributed.deploy.lost-worker-timeout": "10ms"})
     with impatient, dlsc.Master(dlsc.design([1.0], 1, 1), abs, [-3]) as master:
         cluster = master.client.cluster
@@ -228,7 +229,7 @@ def test_an_adaptive_cluster_that_shrinks_is_told_its_minimum():
 
 
 def test_compute_may_start_a_pool_on_a_cluster_of_the_users():
-    """As the manual says: the workers are no daemons, and the pool gets an imported function."""
+    """As the manual says: the workers are not daemons, and the pool gets an imported function."""
 
     def pooled(dataset):
         with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -1,4 +1,5 @@
-"""Real worker processes on loopback. Files are the signals that order events.
+"""Tests on real worker processes, which listen on 127.0.0.1.
 
-A deadline here only turns a hang into a failure: no test passes or fails by being quick.
+A test orders events by making a worker wait until some file exists. The deadline only turns a hang
+into a failure: no test passes or fails by being quick.
 """

@@ -1,4 +1,4 @@
-"""The problem that most of these tests run, and ways to hold a worker up."""
+"""The problem that most of these tests run, and ways to delay a worker or make it fail."""
 
 import os
 import sys
@@ -27,7 +27,11 @@ def until(condition):
 
 
 def compute(dataset, x, orders=None, folder=None):
-    """dataset · x. A worker named in `orders` notes the call, then waits for a file or raises."""
+    """Return dataset · x, after following the `orders` for this worker's Dask address.
+
+    The order "raise" raises. Any other logs the call in `folder`, and waits for a file of that
+    name.
+    """
     address = get_worker().address
     for order in (orders or {}).get(address, ()):
         if order == "raise":
@@ -52,7 +56,7 @@ def orders(master, wanted):
 
 
 def busy(master):
-    """The workers that are loading or computing."""
+    """Return the workers that are loading or computing."""
     return {n for n, link in master._crew.links.items() if link.jobs}
 
 
@@ -61,7 +65,7 @@ def idle(master):
 
 
 def last_stop(client, address):
-    """Changes when that Dask worker is told to stop a job."""
+    """Return the ID of the last job that this Dask worker was told to stop, in a list."""
     return client.run(lambda: list(remote.STOPPED)[-1:], workers=[address])[address]
 
 

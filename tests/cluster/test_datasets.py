@@ -1,4 +1,4 @@
-"""How datasets reach the workers, and what they weigh there."""
+"""How datasets reach the workers, and how much memory they take there."""
 
 import gc
 import os
@@ -18,7 +18,7 @@ from .rig import DATA, DEADLINE, SCHEME, F, compute, expected, idle, orders, pid
 
 def test_datasets_reach_their_holders_once_and_leave_with_the_master(client, tmp_path):
     class Path_:
-        """A path that notes each process in which it is unpickled."""
+        """A path that records each process in which it is unpickled."""
 
         def __init__(self, k):
             self.k = k
@@ -90,8 +90,12 @@ def test_changing_a_dataset_afterwards_does_not_change_a_second_sending(client):
     with dlsc.Master(scheme, compute, data, client) as master:
         data[:] = 0
         old = master.addresses[1]
-        client.cancel(list(master._crew.links[1].held.values()))
+        link = master._crew.links[1]
+        idle(master)
+        first_sending = list(link.held.values())
+        client.cancel(first_sending)
         assert master.run(1).value.tolist() == expected(1) and master.addresses[1] == old
+        assert first_sending and set(first_sending).isdisjoint(link.held.values())
 
 
 @pytest.mark.parametrize("kind", ["future", "delayed"])
@@ -130,9 +134,9 @@ def test_a_new_worker_copies_from_the_other_holders_when_the_original_is_gone(cl
     drawn = client.submit(
         lambda: np.random.default_rng().random(1), workers=[first], allow_other_workers=True
     )
-    plain, total = np.array([7.0]), 12 + drawn.result()
+    ordinary, total = np.array([7.0]), 12 + drawn.result()
     scheme = dlsc.design([1.0, 1.0, 1.0], 3, 1)
-    with dlsc.Master(scheme, compute, [scattered, drawn, plain], client) as master:
+    with dlsc.Master(scheme, compute, [scattered, drawn, ordinary], client) as master:
         idle(master)
         until(lambda: client.who_has([scattered])[scattered.key])
         assert master.addresses[1] == first

@@ -52,7 +52,7 @@ if __name__ == "__main__":
 
 
 @pytest.mark.parametrize("send", [os.kill, os.killpg])
-def test_it_is_on_loopback_and_an_interrupt_that_nothing_catches_ends_it(script, tmp_path, send):
+def test_the_cluster_is_on_loopback_and_an_uncaught_interrupt_ends_it(script, tmp_path, send):
     process = script(f"""{STUCK}
     with dlsc.Master(scheme, stuck, [1, 2]) as master:
         master.run()""")
@@ -82,7 +82,7 @@ def test_an_interrupt_to_the_group_ends_only_the_round_and_exit_ends_the_rest(sc
 
 
 def test_a_master_that_nothing_refers_to_ends_its_workers_in_silence(script):
-    """The second is in a cycle, and is collected on the loop that closing needs."""
+    """The second master is in a reference cycle, and is collected on Dask's own event loop."""
     process = script("""
 import gc, os, time, psutil, dlsc
 

@@ -5,7 +5,9 @@ import pickle
 import sys
 import threading
 import traceback
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -45,7 +47,7 @@ def test_a_straggler_gets_no_backlog_and_its_late_answer_is_dropped(master, tmp_
         result = master.run(x, orders(master, {1: log.name, 2: "go"}), tmp_path, timeout=DEADLINE)
         assert result.workers == (1, 3, 4) and result.value.tolist() == expected(x)
     until(lambda: last_stop(master.client, master.addresses[2]) != heard)
-    with ThreadPoolExecutor() as pool:  # worker 2 is needed now, and wakes in mid-round
+    with ThreadPoolExecutor() as pool:  # worker 2 is needed now, and is released during the round
         running = pool.submit(master.run, 50, orders(master, {1: "end", 2: "go"}), tmp_path)
         until(lambda: "50" in (tmp_path / f"calls-{pids(master)[1]}").read_text())
         with pytest.raises(RuntimeError, match="one at a time"):
@@ -118,19 +120,21 @@ def test_rounds_leave_nothing_behind(master, client):
     assert leftovers() == leftovers()
 
 
-def test_the_schedulers_notes_on_our_tasks_stay_bounded_and_the_users_stay(master, monkeypatch):
-    def notes():
+def test_the_schedulers_metadata_on_our_tasks_is_cleared_and_the_users_is_kept(master, monkeypatch):
+    def entries():
         spans = master.client.cluster.scheduler.extensions["spans"].spans.values()
         counts = [(s.name == ("dlsc",), len(s.metadata["collections"])) for s in spans]
         return sum(n for ours, n in counts if ours), sum(n for ours, n in counts if not ours)
 
+    master.run(1)
+    assert entries()[0] > 0  # so there is something to clear
     monkeypatch.setattr("dlsc.cluster.crew.TIDY_EVERY", 8)
     master.client.submit(abs, -1, pure=False).result()
-    users = notes()[1]
+    users = entries()[1]
     for x in range(20):
         master.run(x)
-    until(lambda: notes()[0] <= 12)
-    assert notes()[1] == users > 0
+    until(lambda: entries()[0] <= 12)
+    assert entries()[1] == users > 0
 
 
 @pytest.mark.parametrize("demand", [generic(3, 3), generic(1, 1), np.zeros((1, 3), int)])
@@ -158,14 +162,24 @@ def test_bad_arguments(client, master):
 
 
 def test_a_round_asks_only_once_whether_a_set_suffices(master, monkeypatch, tmp_path):
+    """Worker 1 fails and worker 2 is slow, so the round keeps needing to know about {2, 3, 4}."""
     asked, error = [], SCHEME.code.error
+    poll = Mock(wraps=master._crew.look)  # called once in each pass of the round's loop
 
     def watched(present):
-        asked.append(present.tobytes())
+        asked.append(tuple(np.flatnonzero(present) + 1))
         return error(present)
 
     monkeypatch.setattr(type(SCHEME.code), "error", staticmethod(watched))
-    monkeypatch.setattr("dlsc.cluster.round.TICK", 0.01)
-    with pytest.raises(TimeoutError):
-        master.run(1, orders(master, {1: "raise", 2: "go"}), tmp_path, timeout=0.5)
-    assert len(asked) == len(set(asked))
+    monkeypatch.setattr(master._crew, "look", poll)
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(master.run, 1, orders(master, {1: "raise", 2: "go"}), tmp_path)
+        try:
+            until(lambda: (2, 3, 4) in asked)
+            passes = poll.call_count
+            until(lambda: poll.call_count >= passes + 3)
+            times_asked = Counter(asked)
+        finally:
+            (tmp_path / "go").touch()
+        assert running.result(DEADLINE).value.tolist() == expected(1)
+    assert set(times_asked.values()) == {1}

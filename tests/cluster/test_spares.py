@@ -1,4 +1,4 @@
-"""Workers that are paused, retired or restarting: the round holds."""
+"""A round still succeeds when workers are paused, retired or restarting."""
 
 import logging
 import os

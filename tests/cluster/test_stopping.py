@@ -1,4 +1,4 @@
-"""A worker whose round is over stops after the dataset at hand."""
+"""A worker whose round is over stops after its current dataset."""
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +16,7 @@ def running_tasks(dask_worker):
 
 
 class Straggler:
-    """Worker 2, held at its first dataset until `release`."""
+    """Controls worker 2, which waits at its first dataset until `release` is called."""
 
     def __init__(self, master, folder):
         self.client, self.address, self.folder = master.client, master.addresses[2], folder
@@ -32,7 +32,7 @@ class Straggler:
         return self.log.read_text().split()
 
 
-def test_it_is_no_failure_and_serves_in_the_next_round(master, tmp_path):
+def test_a_straggler_is_no_failure_and_serves_in_the_next_round(master, tmp_path):
     late = Straggler(master, tmp_path)
     first = master.run(7, orders(master, {1: late.log.name, 2: "go"}), tmp_path, timeout=DEADLINE)
     late.release()
@@ -44,7 +44,7 @@ def test_it_is_no_failure_and_serves_in_the_next_round(master, tmp_path):
     assert second.value.tolist() == expected(8) and late.calls() == ["7", "8", "8"]
 
 
-def test_it_stops_though_the_master_closes_at_once(client, tmp_path):
+def test_a_straggler_stops_though_the_master_closes_at_once(client, tmp_path):
     with dlsc.Master(SCHEME, compute, DATA, client) as master:
         late = Straggler(master, tmp_path)
         master.run(7, orders(master, {1: late.log.name, 2: "go"}), tmp_path, timeout=DEADLINE)
@@ -52,7 +52,7 @@ def test_it_stops_though_the_master_closes_at_once(client, tmp_path):
     assert late.calls() == ["7"]
 
 
-def test_it_stops_when_the_round_ends_in_an_error(master, tmp_path):
+def test_a_straggler_stops_when_the_round_ends_in_an_error(master, tmp_path):
     late = Straggler(master, tmp_path)
     wanted = orders(master, {2: "go", 3: "raise"})
     wanted[master.addresses[1]] = [late.log.name, "raise"]

@@ -1,19 +1,21 @@
 """A progress bar that appears only once a loop turns out to be long."""
 
 import os
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sized
 from itertools import chain
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
-PATIENCE = 2.0  # seconds: a shorter loop ends before anyone wonders about it
+PATIENCE = 2.0  # seconds for which a loop runs before its bar appears
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """Yield the items, with a bar after two seconds that is erased at the end.
+    """Yield the items, and show a progress bar once the loop has run for two seconds.
 
-    There is none where `TQDM_DISABLE` is set, nor where stderr is a file or a pipe.
+    The bar is erased when the loop ends, in a notebook too. No bar appears if the environment
+    variable `TQDM_DISABLE` is set, or if stderr is a file or a pipe.
 
     Args:
         items: What to loop over.
@@ -35,10 +37,28 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterat
     for done, item in enumerate(remaining):
         is_long = time.monotonic() - start >= PATIENCE
         if is_long and not os.environ.get("TQDM_DISABLE"):
-            from tqdm.auto import tqdm
+            from tqdm import tqdm
 
-            # tqdm takes over from this item on. With disable=None, it looks at what stderr is.
+            options: Any = {"disable": None}  # tqdm then shows a bar only in a terminal
+            if type(sys.stderr).__module__.startswith("ipykernel"):
+                options = {"file": _NotebookLine(), "position": 0}
             rest = chain([item], remaining)
-            yield from tqdm(rest, desc=label, total=total, initial=done, leave=False, disable=None)
+            yield from tqdm(rest, desc=label, total=total, initial=done, leave=False, **options)
             return
         yield item
+
+
+class _NotebookLine:
+    """A file-like object that shows the latest text written to it as one output of a notebook.
+
+    The output starts empty, and tqdm empties it again at the end. So a saved notebook shows no
+    trace of the bar, and nbval finds nothing to compare. tqdm's own widget would leave an error.
+    """
+
+    def __init__(self) -> None:
+        from IPython.display import display
+
+        self.output = display({}, raw=True, display_id=True)
+
+    def write(self, text: str) -> None:
+        self.output.update({"text/plain": text.strip()} if text.strip() else {}, raw=True)

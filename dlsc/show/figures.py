@@ -21,6 +21,7 @@ from .. import bounds, notation
 from ..scheme import Scheme, describe
 from ..scheme.assignment import Assignment, check_by_worker, read_assignment
 from .colours import CONVERSE, HELD, MARKED, MASTER, OURS, SHADES, STRAGGLER, WORKER, ink
+from .fitting import Fitter
 from .look import add_legend, keep_truetype
 from .look import axes as axes
 from .values import entries
@@ -75,6 +76,7 @@ def grid(
     _draw_tiles(ax, tiles, colours)
     _name_ticks(ax.xaxis, x_names)
     _name_ticks(ax.yaxis, y_names)
+    ax.add_artist(Fitter())
     top_down = (max(rows, 1) + 0.5, 0.5)
     ax.set(ylim=top_down, **labels)
     ax.tick_params(length=0)

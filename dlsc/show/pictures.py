@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.patches import Circle, Rectangle
 
 from .colours import HELD, MARKED, MASTER, SHADES, STRAGGLER, WORKER
+from .fitting import Fitter
 from .look import axes
 from .values import entries
 
@@ -58,9 +59,10 @@ def tiles(
             colour = MADE_UP if k in virtual else ROW_COLOURS.get(name[:1], HELD)
             fill = (STRAGGLER if j in late else colour, 0.1 if number == "0" else TINT)
             ax.add_patch(Rectangle((k - 0.46, j - 0.46), 0.92, 0.92, fc=fill))
-            text, size = _fitted(number)
             alpha = 0.6 if j in late else 1
-            ax.text(k, j, f"${text}$", ha="center", va="center", alpha=alpha, size=size)
+            text = f"${_for_a_tile(number)}$"
+            ax.text(k, j, text, ha="center", va="center", alpha=alpha, gid="tile")
+    ax.add_artist(Fitter())
     for k in lacked:
         frame = Rectangle((k - 0.5, 0.5), 1, height, fill=False, ec=MARKED, lw=2, clip_on=False)
         ax.add_patch(frame)
@@ -126,16 +128,11 @@ def circle(
     ax.axis("off")
 
 
-def _fitted(number: str) -> tuple[str, str]:
-    """LaTeX for a number that keeps within its tile, and the size of its type."""
+def _for_a_tile(number: str) -> str:
+    """Rewrite a number's LaTeX for Matplotlib. A short fraction is written on one line, as 1/2."""
     inline = re.sub(r"\\tfrac{(\d+)}{(\d+)}", r"\1/\2", number)
-    if len(inline) <= TILE_WIDTH or not re.fullmatch(r"[-\d/]+", inline):
-        return inline, "medium"
-    if max(map(len, re.findall(r"\d+", inline))) > TILE_WIDTH + 1:
-        return r"\ldots", "medium"
-    if "/" in inline:
-        return number.replace(r"-\tfrac{", r"\tfrac{-").replace("tfrac", "frac"), "small"
-    return inline, "xx-small"
+    stacked = number.replace(r"-\tfrac{", r"\tfrac{-").replace("tfrac", "frac")
+    return inline if len(inline) <= TILE_WIDTH else stacked
 
 
 def _check_range(most: int, **arguments: Collection[int]) -> None:

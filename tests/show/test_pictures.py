@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations
 
 import galois
 import matplotlib.pyplot as plt
@@ -96,12 +96,37 @@ def test_a_slip_is_named_before_anything_is_drawn(draw, message):
     assert plt.get_fignums() == figures
 
 
-def test_a_long_number_keeps_within_its_tile():
-    ax = show.axes(size=(2.2, 1))
-    row = [Fraction(-1346, 67), Fraction(11669, 335), -123456, 10**18]
+def overprinted(texts):
+    boxes = [text.get_window_extent() for text in texts if text.get_alpha() != 0]
+    assert boxes
+    return any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_a_long_number_keeps_within_its_tile_or_is_left_out_with_a_note():
+    ax = show.axes(size=(2.6, 1.3))
+    row = [Fraction(-1346, 67), Fraction(11669, 335), -12345, 10**18]
     show.tiles([row], ["X_1"], ax)
     ax.figure.canvas.draw()
-    boxes = [text.get_window_extent() for text in ax.texts]
-    assert len(boxes) == len(row)
-    assert not any(left.overlaps(right) for left, right in pairwise(boxes))
-    assert r"\frac{-1346}{67}" in ax.texts[0].get_text()
+    assert not overprinted(ax.texts)
+    written = [text.get_text() for text in ax.texts]
+    assert written == [r"$\frac{-1346}{67}$", r"$\frac{11669}{335}$", "$-12345$", "…"]
+    assert "no room" in ax.get_xlabel()
+    plt.close()
+
+
+def test_small_tiles_overprint_neither_their_numbers_nor_their_names():
+    left, right = show.axes(2, size=(6, 2))
+    show.tiles(np.arange(-12, 12).reshape(2, 12), ["X_{1,1}", "X_{1,2}"], left)
+    show.assignment({1: range(1, 24), 2: [1]}, right)
+    left.figure.canvas.draw()
+    for texts in left.texts, left.get_xticklabels(), right.get_xticklabels():
+        assert not overprinted(texts)
+    assert left.texts[-1].get_text() == "$11$"
+    plt.close()
+
+
+def test_a_picture_that_fits_loses_nothing(ax):
+    show.tiles([[1, -20, 3]], ["F_1"], ax)
+    ax.figure.canvas.draw()
+    assert [text.get_fontsize() for text in ax.texts] == [plt.rcParams["font.size"]] * 3
+    assert [name.get_alpha() for name in ax.get_xticklabels()] == [1] * 3 and not ax.get_xlabel()

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import Any
 
 LARGE_PRIME = 2**20  # from here on, a residue is worth reading as a fraction
@@ -37,13 +37,9 @@ def braces(labels: Iterable[int]) -> str:
 
 
 def _consecutive_runs(ordered: Iterable[int]) -> list[list[int]]:
-    runs: list[list[int]] = []
-    for label in ordered:
-        if runs and label == runs[-1][-1] + 1:
-            runs[-1].append(label)
-        else:
-            runs.append([label])
-    return runs
+    """Split increasing numbers into runs. Within a run, a number minus its position is constant."""
+    runs = groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
+    return [[label for _, label in run] for _, run in runs]
 
 
 def small(x: int, p: int) -> Fraction | None:
@@ -73,7 +69,7 @@ def small(x: int, p: int) -> Fraction | None:
     return None
 
 
-def signed(x: int, p: int) -> Fraction | int:
+def readable(x: int, p: int) -> Fraction | int:
     """The small number that x stands for in GF(p), or else the one that is nearest to 0."""
     reading = small(x, p)
     return _nearest_zero(x, p) if reading is None else reading
@@ -116,7 +112,7 @@ def number(x: Any, p: int = 0, hide: bool = False) -> str:
 def _residue(x: int, p: int, hide: bool) -> str:
     if hide and small(x, p) is None:
         return r"{\ast}"
-    return _fraction(signed(x, p))
+    return _fraction(readable(x, p))
 
 
 def _float(x: float) -> str:

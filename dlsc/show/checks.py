@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
+from ..inputs.labels import labels_along
 from ..notation import printed_width
 from .latex import bracketed, combinations
 from .typeset import Table, Typeset, cell
-from .values import Numbers, entries, is_number, plain, primes, residue_note, text
+from .values import Numbers, as_lists, entries, is_number, leaves, residue_note, residues_in, text
 
 Comparable: TypeAlias = Numbers | str | Set[object] | Mapping[Any, object] | Sequence[object] | None
 
@@ -103,14 +104,43 @@ def compare(
             wanted, got = _in_words(expected, found)
             raise AssertionError(f"{name}: {wanted} {expected_side}, but {got} {found_side}")
         left, right = _shown(expected, of, split, name), _shown(found, of, split, name)
-        fields = primes(plain([expected, found])) if left != right else set()
-        verdict = f"✓ modulo {min(fields)}" if len(fields) == 1 else "✓"
+        primes = {x.p for x in residues_in([expected, found])} if left != right else set()
+        verdict = f"✓ modulo {min(primes)}" if len(primes) == 1 else "✓"
         rows.append([name, left, right, verdict])
     return _side_by_side_or_stacked(rows, expected_side, found_side, residues)
 
 
 def _equal(expected: Comparable, found: Comparable) -> bool:
-    return bool(_unwrapped(plain(expected)) == _unwrapped(plain(found)))
+    same_entries = _unwrapped(as_lists(expected)) == _unwrapped(as_lists(found))
+    return bool(same_entries) and not _conflict(expected, found)
+
+
+def _conflict(expected: Comparable, found: Comparable) -> tuple[str, ...]:
+    """Describe both values if they differ in their fields or in their labels, or else return ().
+
+    Labels are a data frame's index and column names. A value with no field fits any field, and a
+    value with no labels fits any labels.
+    """
+    pairs = zip(_fields_and_labels(expected), _fields_and_labels(found), strict=True)
+    return next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), ())
+
+
+def _fields_and_labels(value: Comparable) -> Iterator[str]:
+    """Yield three phrases: the value's finite fields, its rows' labels and its columns' labels.
+
+    A phrase is empty if the value has no such thing.
+    """
+    arrays = [x for x in leaves(value) if hasattr(type(x), "__array__")]
+    fields = [type(A) for A in arrays if hasattr(type(A), "irreducible_poly")]
+    yield "".join(map(_in_field, dict.fromkeys(fields)))
+    for axis in 0, -1:
+        names = [name for A in arrays for name in labels_along(A, axis)]
+        yield f" with the labels {text(names)}" if names else ""
+
+
+def _in_field(GF: Any) -> str:
+    """Name a galois field. Two extension fields of one order may differ in their polynomial."""
+    return f" in {GF.name}" + (f" modulo {GF.irreducible_poly}" if GF.degree > 1 else "")
 
 
 def _unwrapped(value: object) -> object:
@@ -124,15 +154,12 @@ def _in_words(expected: Comparable, found: Comparable) -> list[str]:
     """Two values that differ, for an error, with their fields or types if they look alike."""
     both = [expected, found]
     words = [text(value) for value in both]
-    fields = [primes(plain(value)) for value in both]
-    if all(fields) and fields[0] != fields[1]:
-        kinds = [f" in GF({min(field)})" for field in fields]
-    elif words[0] == words[1]:
-        kinds = [f" (of type {type(value).__name__})" for value in both]
-    else:
-        kinds = ["", ""]
+    kinds = _conflict(expected, found)
+    if not kinds and words[0] == words[1]:
+        kinds = tuple(f" (of type {type(value).__name__})" for value in both)
+    words = [word + kind for word, kind in zip_longest(words, kinds, fillvalue="")]
     difference = next((i for i, (x, y) in enumerate(zip_longest(*words)) if x != y), 0)
-    return [_around(difference, word) + kind for word, kind in zip(words, kinds, strict=True)]
+    return [_around(difference, word) for word in words]
 
 
 def _around(place: int, words: str) -> str:
@@ -146,7 +173,7 @@ def _around(place: int, words: str) -> str:
 
 def _shown(value: Comparable, of: str | Sequence[str] | None, split: int, name: str) -> str:
     """The cell for a value: mathematics if it is a number, a row or a matrix."""
-    numbers = plain(value)
+    numbers = as_lists(value)
     if isinstance(numbers, bool):
         return cell(numbers)
     if is_number(numbers):

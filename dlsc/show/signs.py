@@ -1,58 +1,47 @@
-"""LaTeX commands for the characters beyond ASCII that a display may hold."""
+"""LaTeX commands for the characters beyond ASCII that a display may contain."""
 
 import unicodedata
 
-SYMBOLS = {
+from matplotlib.mathtext import get_unicode_index
+
+# LaTeX, MathJax and Matplotlib all know these commands. Matplotlib says which character each draws.
+COMMANDS = r"""
+    \times \pm \ldots \leq \geq \neq \approx \equiv \infty \to \in \notin \subseteq \cap \cup \ell
+    \otimes \oplus \lceil \rceil \lfloor \rfloor \ast \alpha \beta \gamma \delta \varepsilon \zeta
+    \eta \theta \iota \kappa \lambda \mu \nu \xi \pi \rho \sigma \tau \upsilon \varphi \chi \psi
+    \omega \Gamma \Delta \Theta \Lambda \Xi \Pi \Sigma \Upsilon \Phi \Psi \Omega
+"""
+SYMBOLS = {chr(get_unicode_index(name)): name for name in COMMANDS.split()} | {
     "✓": r"\surd",  # amsmath alone has no \checkmark
+    "∎": r"\rule{1ex}{1ex}",
     "−": "-",
-    "×": r"\times",
     "·": r"\cdot",
-    "±": r"\pm",
-    "…": r"\ldots",
-    "≤": r"\le",
-    "≥": r"\ge",
-    "≠": r"\ne",
-    "≈": r"\approx",
-    "∞": r"\infty",
-    "→": r"\to",
     "§": r"\mathsection",
     "°": r"{}^\circ",
-    "∈": r"\in",
-    "⊆": r"\subseteq",
-    "∩": r"\cap",
-    "∪": r"\cup",
-    "⊗": r"\otimes",
-    "⌈": r"\lceil",
-    "⌉": r"\rceil",
-    "⌊": r"\lfloor",
-    "⌋": r"\rfloor",
-    "ℓ": r"\ell",
-    "µ": r"\mu",  # the micro sign, which is another character than the Greek letter
+    "µ": r"\mu",  # the micro sign, which is a different character from the Greek letter
 }
-GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 
-# Beside ASCII, pdfLaTeX sets these in text without any package. So does nbconvert.
+# Besides ASCII, pdfLaTeX can set these characters in text without any package. So can nbconvert.
 LATEX_READS = (
     "–—‘’“”\xa0ßàáâãäåæçèéêëìíîïñòóôõöøùúûüýăćčďěğıłńňőœřśşšťůűźżž"
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝĂĆČĎĚĞİŁŃŇŐŒŘŚŞŠŤŮŰŹŻŽ"
 )
-# These signs are in the fonts of the PDF that nbconvert makes, for text and for code.
+# These signs are in the fonts of the PDF that nbconvert makes, both for text and for code.
 NBCONVERT_READS = "−×·±…∞→§°µ"
 
 
-def command(character: str) -> str | None:
-    r"""Return the LaTeX for a sign inside a formula, or None if we know none.
+def command(sign: str) -> str | None:
+    r"""Return the LaTeX that draws a sign inside a formula, or None if the sign is unknown.
 
-    >>> print(command("≤"), command("Λ"), command("³"), command("☃"))
-    \le \Lambda {}^{3} None
+    The sign is one character, or a run of superscripts or of subscripts.
+
+    >>> print(command("≤"), command("Λ"), command("³¹"), command("☃"))
+    \leq \Lambda {}^{31} None
     """
-    if character in GREEK:
-        name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
-        return "\\" + (name.title() if character.isupper() else name.lower())
-    if character[0] in SUPERSCRIPTS + SUBSCRIPTS:
-        on_the_line = unicodedata.normalize("NFKC", character).replace("−", "-")
-        position = "^" if character[0] in SUPERSCRIPTS else "_"
-        return f"{{}}{position}{{{on_the_line}}}"
-    return SYMBOLS.get(character)
+    if sign[0] in SUPERSCRIPTS + SUBSCRIPTS:
+        digits = unicodedata.normalize("NFKC", sign).replace("−", "-")
+        position = "^" if sign[0] in SUPERSCRIPTS else "_"
+        return f"{{}}{position}{{{digits}}}"
+    return SYMBOLS.get(sign)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Mapping, Set
+from itertools import zip_longest
 from numbers import Integral, Rational
 from typing import Any
 
 import numpy as np
 
 from .. import notation
+from ..inputs.arrays import column_names, is_array
 from . import markup, values
 
 
@@ -81,10 +83,18 @@ def _rectangle(header: Iterable[object], rows: Iterable[Iterable[object]]) -> li
     """The header and then the rows, with blank cells to fill up those that are short."""
     if isinstance(header, str) or not (headings := list(header)):
         raise ValueError(f"header must be a list with a heading for each column, not {header!r}")
+    names = column_names(rows)
+    if any(heading in names and heading != name for heading, name in zip_longest(headings, names)):
+        raise ValueError(f"header is {headings}, but the frame has {names}: put them in one order")
+    if is_array(rows) and type(rows) is not np.ndarray:  # such an array may not iterate by rows
+        rows = values.as_lists(rows)
+    if isinstance(rows, Mapping):
+        raise TypeError("rows must be a list of rows, not a dict: pass its .items() or .values()")
     lines = [headings]
     for number, row in enumerate(rows, 1):
-        if isinstance(row, str) or not np.iterable(row):
-            raise TypeError(f"rows must hold a list of cells for each row, not {row!r}")
+        is_flat = np.iterable(row) and getattr(row, "ndim", 1) <= 1
+        if isinstance(row, str | Mapping | Set) or not is_flat:
+            raise TypeError(f"rows must hold a list of cells, in the order of header, not {row!r}")
         cells = list(row)
         blanks = len(headings) - len(cells)
         if blanks < 0:
@@ -117,7 +127,7 @@ def _are_labels(members: tuple[object, ...] | Set[object]) -> bool:
 
 def _cell_in_a_paper(value: Any) -> str:
     """As `cell`, but a number is mathematics, so that it has a true fraction bar and minus."""
-    number = values.plain(value)
+    number = values.as_lists(value)
     if isinstance(number, Rational | values.Residue) and not isinstance(number, bool):
         return f"${values.entries(value)[0][0]}$"
     if isinstance(number, float) and number < 0:

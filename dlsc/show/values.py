@@ -10,6 +10,7 @@ from typing import Any, Protocol, SupportsFloat, TypeAlias
 import numpy as np
 
 from .. import notation
+from ..inputs.arrays import column_names
 
 
 class AnyArray(Protocol):
@@ -41,26 +42,30 @@ class Residue:
         return (self.value * fraction.denominator - fraction.numerator) % self.p == 0
 
     def __str__(self) -> str:
-        return str(notation.signed(self.value, self.p))
+        return str(notation.readable(self.value, self.p))
 
 
-def plain(A: Any) -> Any:
+def as_lists(A: Any) -> Any:
     """A, with each array, tuple and range in it made a list, and each residue a `Residue`."""
     if isinstance(A, int | str | Fraction | type):
         return A
     if isinstance(A, list | tuple | range):
-        return [plain(x) for x in A]
+        return [as_lists(x) for x in A]
+    if hasattr(A, "toarray"):  # a sparse matrix, which may also be a dict
+        return as_lists(A.toarray())
     if isinstance(A, Mapping):
-        return {key: plain(x) for key, x in A.items()}
+        return {key: as_lists(x) for key, x in A.items()}
     field = type(A)  # a galois array's class is its field
     if getattr(field, "degree", 0) == 1:
         return _residues(A.tolist(), field.order)
-    if hasattr(A, "toarray"):  # a sparse matrix
-        return plain(A.toarray())
+    if names := column_names(A):  # column by column, since NumPy would cast them to one dtype
+        if len(set(names)) < len(names):
+            raise ValueError(f"a data frame's columns must have different names, not {names}")
+        return [list(row) for row in zip(*(as_lists(A[name]) for name in names), strict=True)]
     if hasattr(A, "tolist"):
-        return plain(A.tolist())
-    if hasattr(A, "__array__"):  # a data frame
-        return plain(np.asarray(A))
+        return as_lists(A.tolist())
+    if hasattr(A, "__array__"):
+        return as_lists(np.asarray(A))
     return A
 
 
@@ -77,7 +82,7 @@ def is_number(x: object) -> bool:
 
 def entries(A: Numbers, name: str = "the matrix") -> list[list[str]]:
     """LaTeX for each entry, row by row. A number, or a flat list, is one row."""
-    rows = plain(A)
+    rows = as_lists(A)
     if not isinstance(rows, list):
         rows = [rows]
     if not any(isinstance(row, list) for row in rows):
@@ -114,7 +119,7 @@ def text(value: Any) -> str:
         return "{" + _listed(_in_order(value)) + "}"
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{text(key)}: {text(x)}" for key, x in value.items()) + "}"
-    value = plain(value)
+    value = as_lists(value)
     return text(value) if isinstance(value, list) else str(value)
 
 
@@ -133,7 +138,7 @@ def _in_order(members: Iterable[Any]) -> list[Any]:
 
 def residue_note(value: object) -> str:
     """A sentence on the long numbers in a value, if it has residues that are shown as such."""
-    long = [x for x in _residues_in(plain(value)) if notation.is_long(x.value, x.p)]
+    long = [x for x in residues_in(value) if notation.is_long(x.value, x.p)]
     if not long:
         return ""
     return (
@@ -142,14 +147,17 @@ def residue_note(value: object) -> str:
     )
 
 
-def primes(value: object) -> set[int]:
-    """The orders of the prime fields that occur in a plain value."""
-    return {x.p for x in _residues_in(value)}
+def residues_in(value: object) -> list[Residue]:
+    """Return all the elements of prime fields that occur in a value, at any depth."""
+    return [x for x in leaves(as_lists(value)) if isinstance(x, Residue)]
 
 
-def _residues_in(value: object) -> Iterator[Residue]:
-    if isinstance(value, Residue):
+def leaves(value: object) -> Iterator[Any]:
+    """Yield the items of nested lists, tuples and dicts. A dict's are sorted by their keys."""
+    if isinstance(value, Mapping):
+        value = [value[key] for key in sorted(value, key=str)]
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from leaves(item)
+    else:
         yield value
-    elif isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from _residues_in(part)

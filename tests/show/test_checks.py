@@ -3,6 +3,8 @@ from fractions import Fraction
 
 import galois
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 import sympy as sp
 from oracle import P
@@ -80,6 +82,39 @@ def test_a_mismatch_names_the_claim_and_both_values(expected, found, message, pa
     with pytest.raises(AssertionError, match="in the paper, but"):
         show.compare({"fine": (1, 1), "X": (expected, found)})
     assert not passes.messages
+
+
+GF8, GF16 = (galois.GF(q, compile="python-calculate") for q in (8, 16))
+OTHER_GF8 = galois.GF(8, irreducible_poly="x^3 + x^2 + 1", compile="python-calculate")
+AB, BA = pd.Series([1, 2], ["a", "b"]), pd.Series([1, 2], ["b", "a"])
+
+
+@pytest.mark.parametrize("wrap", [lambda x: x, lambda x: [0, x], lambda x: {"key": (x,)}])
+@pytest.mark.parametrize(
+    ("expected", "found", "message"),
+    [
+        (AB, BA, r"labels \[a, b\], got .* labels \[b, a\]"),
+        (AB[:1], BA[:1], r"labels \[a\], got .* labels \[b\]"),
+        (pd.DataFrame({"x": AB}), pd.DataFrame({"x": BA}), "labels"),
+        (pl.DataFrame({"x": [1], "y": [2]}), pd.DataFrame({"y": [1], "x": [2]}), "labels"),
+        (pl.DataFrame({"n": [2**60], "x": [0.5]}), [[2**60 + 1, 0.5]], str(2**60 + 1)),
+        (GF8([3, 5]), GF16([3, 5]), r"in GF\(2\^3\).* got .* in GF\(2\^4\)"),
+        (GF8(3), GF7(3), r"in GF\(7\)"),
+        (GF8(3), OTHER_GF8(3), r"modulo x\^3 \+ x\^2 \+ 1"),
+    ],
+)
+def test_entries_that_look_equal_but_mean_different_things_fail(expected, found, message, wrap):
+    show.check("Lemma 2", wrap(expected), wrap(expected))
+    with pytest.raises(AssertionError, match=message):
+        show.check("Lemma 2", wrap(expected), wrap(found))
+
+
+def test_a_value_without_labels_or_a_field_is_compared_by_its_entries(passes):
+    show.check("labels", [1, 2], AB)
+    show.check("index", pl.DataFrame({"x": [1, 2]}), pd.DataFrame({"x": AB}))
+    show.check("field", [3, 5], GF8([3, 5]))
+    show.check("keys", {1: AB, 2: BA}, {2: BA, 1: AB})
+    assert passes.messages == ["labels", "index", "field", "keys"]
 
 
 def test_other_inputs_are_shown_and_not_checked(passes):

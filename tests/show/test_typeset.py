@@ -5,6 +5,8 @@ from itertools import pairwise
 
 import galois
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 import scipy.sparse
 import sympy as sp
@@ -156,13 +158,37 @@ def test_each_line_of_a_cell_has_a_row_since_pandoc_drops_line_breaks():
     ("cell", "read"),
     [
         ("✓", r"$\checkmark$"),
-        ("2³¹ ≤ ⌈x⌉", r"2${}^{31}$ $\le$ $\lceil$x$\rceil$"),
+        ("2³¹ ≤ ⌈x⌉", r"2${}^{31}$ $\leq$ $\lceil$x$\rceil$"),
         (r"$C_\mathcal{A}^\top$", r"$C_{\mathcal{A}}^\top$"),
         ("`a ≤ b`, Erdős", "`a ≤ b`, Erdős"),
     ],
 )
 def test_a_notebook_gets_signs_and_subscripts_in_a_form_that_prints(cell, read):
     assert read_back(show.table(["a"], [[cell]])._repr_markdown_()) == [read]
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("rows", [[[1, 2, 0]], [[1, 2], [3, 0]], [[1], [0], [3]]])
+@pytest.mark.parametrize(
+    "convert",
+    [
+        *[np.array, np.matrix, galois.GF(P), sp.Matrix, pd.DataFrame],
+        *[scipy.sparse.csr_matrix, scipy.sparse.coo_array, scipy.sparse.dok_array],
+        lambda rows: pl.DataFrame(rows, orient="row"),
+    ],
+)
+def test_any_array_gives_the_table_of_its_rows(convert, rows):
+    header = ["a", "b", "c"][: len(rows[0])]
+    assert read_back(show.table(header, convert(rows))) == [str(x) for row in rows for x in row]
+
+
+@pytest.mark.parametrize("Frame", [pd.DataFrame, pl.DataFrame])
+def test_each_column_of_a_frame_keeps_its_type_and_its_heading(Frame):
+    frame = Frame({"n": [2**60 + 1], "x": [0.5], "ok": [True]})
+    assert read_back(show.table(frame.columns, frame)) == [str(2**60 + 1), "0.5", "yes"]
+    for header in ["x", "n", "ok"], ["index", "n", "x", "ok"]:
+        with pytest.raises(ValueError, match="put them in one order"):
+            show.table(header, frame)
 
 
 def test_a_comparison_keeps_its_shape():
@@ -175,6 +201,12 @@ def test_a_comparison_keeps_its_shape():
     [
         (lambda: show.table(["a"], [[1], [1, 2]]), "row 2 has 2 cells, but header has 1"),
         (lambda: show.table(["a"], [1]), "rows must hold a list of cells"),
+        (lambda: show.table(["a"], [{"a": 1}]), "rows must hold a list of cells"),
+        (lambda: show.table(["a", "b"], [{1, 2}]), "in the order of header"),
+        (lambda: show.table(["a"], [scipy.sparse.csr_matrix([[1]])]), "a list of cells"),
+        (lambda: show.table(["a", "b"], {(1, 2): 3}), "not a dict"),
+        (lambda: show.matrix({"F": pd.DataFrame([[1, 2]], columns=[0, 0])}), "different names"),
+        (lambda: show.table(["a"], [["$x}$"]]).latex(), "braces .* do not match"),
         (lambda: show.table([], []), "header must be a list"),
         (lambda: show.table(["a"], [[show.table(["b"], [])]]), "cannot hold a table"),
         (lambda: show.table(["a"], [[r"$\text{a|b}$"]]), "outside the dollar signs"),

@@ -1,9 +1,13 @@
-"""Fields, row spaces and long products. Knows nothing of workers.
+"""Linear algebra over finite fields and the reals. Nothing here is specific to the paper.
 
-A matrix is a plain NumPy array, and a `Field` (field.py) does its arithmetic: GF(p) in prime.py,
-GF(p^m) in extension.py, or the reals in real.py; choice.py picks one. The constructions are written
-with a field's operations, `RowSpace` (space.py) and the matrices of codes.py. Only the fields call
-the inner loops, which are in products.py and elimination.py.
+A matrix is an ordinary NumPy array, and a `Field` object does its arithmetic.
+
+- `field` defines the operations. `prime` implements them for GF(p), `extension` for GF(p^m), and
+  `real` for the real and complex numbers. `choice` turns a user's argument into one of the three.
+- `space` has `RowSpace`, the span of some rows, and `codes` has MDS and Vandermonde matrices. The
+  constructions of schemes are written with these and with a field's operations.
+- `products` and `elimination` have the fast inner loops for multiplication and row reduction.
+- `imports` imports galois and numba when they are first needed.
 """
 
 from .field import Array, Field

@@ -1,4 +1,4 @@
-"""From an order, a galois class or "real" to a `Field`."""
+"""Turns a user's choice of field into a `Field` object."""
 
 import operator
 import sys
@@ -17,6 +17,7 @@ from .real import RealField
 
 
 def field_of(choice: Any) -> Field:
+    """Return the field for an order q, a galois class, or the string "real"."""
     if isinstance(choice, str) and choice == "real":
         return RealField()
     if is_galois(choice):
@@ -29,15 +30,16 @@ def field_of(choice: Any) -> Field:
 
 
 def as_integer(value: Any) -> int | None:
-    """The Python int that a value is, if it is one. Every array offers to be one, so we try."""
-    try:
+    """Return `value` as a Python int, or None if it is not an integer. A bool does not count."""
+    try:  # every NumPy array has `__index__`, so only calling it tells whether it works
         return None if isinstance(value, bool | np.bool_) else operator.index(value)
     except TypeError:
         return None
 
 
 def is_galois(kind: Any) -> bool:
-    galois = sys.modules.get("galois")  # if it was never imported, nothing came from it
+    """Whether `kind` is the array class of a finite field in galois, such as `galois.GF(7)`."""
+    galois = sys.modules.get("galois")  # if galois was never imported, none of its classes exists
     base = getattr(galois, "FieldArray", ())
     return isinstance(kind, type) and kind is not base and issubclass(kind, base)
 
@@ -57,7 +59,11 @@ def _of_order(q: int) -> Field:
 
 
 def galois_class(q: int, polynomial: int | None = None) -> Any:
-    """Of the extension field with this polynomial, as galois numbers them, or its own one."""
+    """Return the galois class for the field GF(q), where q = p^m is a power of a prime.
+
+    `polynomial` is the irreducible polynomial that defines the field, given as the integer whose
+    digits in base p are its coefficients. By default, galois chooses the polynomial.
+    """
     galois = imported("galois")
     degree = _degree(q)
     if polynomial is not None and not q <= polynomial < 2 * q:
@@ -67,16 +73,16 @@ def galois_class(q: int, polynomial: int | None = None) -> Any:
         return galois.GF(p, degree, irreducible_poly=polynomial)
     except LookupError:
         raise ValueError(
-            f"GF({q}) has no standard polynomial: pass galois.GF(q, irreducible_poly=...)"
+            f"galois knows no polynomial for GF({q}): pass galois.GF(q, irreducible_poly=...)"
         ) from None
 
 
 def _degree(q: int) -> int:
-    """The m for which q = p^m with p a prime."""
+    """Return the m for which q = p^m with p a prime, or raise `ValueError` if there is none."""
     limits.check(
         "the number of bits of q", q.bit_length(), limits.FIELD_BITS, "pass a galois class"
     )
-    most_degree = q.bit_length() - 1 if q > 1 else 0  # p is 2 at least
+    most_degree = q.bit_length() - 1 if q > 1 else 0  # since p ≥ 2
     for degree in range(1, most_degree + 1):
         p = flint.fmpz(q).root(degree)
         if p**degree == q and p.is_prime():

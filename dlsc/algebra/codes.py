@@ -1,7 +1,8 @@
-"""Matrices with no dependence among any few of their rows.
+"""MDS and Vandermonde matrices, in which any small enough set of rows or columns is independent.
 
-Over the reals, where the classical ones are badly conditioned, and over a field too small for
-them, they are drawn at random. The reals have order 0, so one test of the order covers both.
+The classical formulas need enough distinct field elements, and are badly conditioned over the
+reals. So over a small field or the reals, the matrices are random instead, and may lack the
+property by chance. The reals have `order` 0 here, so one test of the order covers both cases.
 """
 
 import numpy as np
@@ -11,8 +12,12 @@ from .field import Array, Field
 
 
 def mds(field: Field, n: int, k: int, rng: Generator) -> Array:
-    """n rows of length k, any k of them independent: the identity, then n - k parity rows."""
-    if k == 1 or n <= k + 1:  # repetition, or at most one sum: both work in every field
+    """Return the n × k generator matrix of an MDS code: any k of its rows are independent.
+
+    The first k rows are the identity. Over the reals, or a field with fewer than n elements, the
+    others may be drawn at random, and the independence is then not guaranteed.
+    """
+    if k == 1 or n <= k + 1:  # a repetition code or a single parity check, in any field
         parities = np.ones((n - k, k), field.dtype)
     elif field.order < n:
         parities = field.random(rng, n - k, k)
@@ -22,7 +27,10 @@ def mds(field: Field, n: int, k: int, rng: Generator) -> Array:
 
 
 def _cauchy(field: Field, rows: int, columns: int) -> Array:
-    """The entries 1 / (x_i - y_j), for distinct points. Every square submatrix is invertible."""
+    """Return a Cauchy matrix, whose entries are 1 / (x_i - y_j) for distinct field elements.
+
+    Every square submatrix of a Cauchy matrix is invertible.
+    """
     points = np.arange(columns + rows).astype(field.dtype)
     y = points[:columns]
     x = points[columns:]
@@ -34,7 +42,11 @@ def _cauchy(field: Field, rows: int, columns: int) -> Array:
 
 
 def vandermonde(field: Field, rows: int, columns: int, rng: Generator) -> Array:
-    """A matrix whose first r rows have any r columns independent, for every r."""
+    """Return a Vandermonde matrix: in its first r rows, any r columns are independent.
+
+    Over the reals, or a field with fewer elements than there are `columns`, the matrix is random
+    instead, and the independence is not guaranteed.
+    """
     if field.order < columns:
         return field.random(rng, rows, columns)
     points = np.arange(columns).astype(field.dtype)

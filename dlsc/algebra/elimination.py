@@ -1,6 +1,7 @@
 """Gauss–Jordan elimination modulo a prime below 2^31, compiled by numba.
 
-FLINT eliminates as fast, but converting a matrix to it and back takes ten times as long.
+The library FLINT eliminates as fast, but converting a matrix to its format and back takes ten times
+as long as the elimination.
 """
 
 from collections.abc import Callable
@@ -9,20 +10,22 @@ from functools import cache
 from .field import Array
 from .imports import imported
 
-WORTH_COMPILING = 2**18  # entries eliminated, after which more work is likely to repay compiling
-MOST_COUNTED = 2**13  # of one matrix's entries: a single large matrix would not repay it
+# Compiling takes time, which only many eliminations win back. So a field first uses FLINT, and
+# counts the entries of its matrices. One large matrix counts for no more than `MOST_COUNTED`.
+WORTH_COMPILING = 2**18  # the count past which the field switches to the compiled loop
+MOST_COUNTED = 2**13
 
 
 @cache
 def compiled() -> Callable[[Array, int], int]:
-    """`_reduce` as machine code. The first call imports numba and compiles."""
+    """Return the function `_reduce`, compiled by numba. Only the first call has to compile it."""
     numba = imported("numba")
     signature = "intp(uint32[:, ::1], int64)"
     return numba.njit(signature, nogil=True, error_model="numpy")(_reduce)
 
 
 def _reduce(A: Array, p: int) -> int:
-    """Bring A to reduced echelon form in place, and return its rank."""
+    """Bring A to reduced row echelon form modulo the prime p, in place, and return its rank."""
     rows, columns = A.shape
     rank = 0
     for column in range(columns):
@@ -33,8 +36,8 @@ def _reduce(A: Array, p: int) -> int:
         if found == rows:
             continue
 
-        # Invert it by Euclid's algorithm. Modulo p, `remainder` stays `inverse` times the pivot,
-        # and it ends at 1.
+        # Invert the pivot by the extended Euclidean algorithm. Throughout, `remainder` equals
+        # `inverse` times the pivot modulo p, and `remainder` ends at 1.
         remainder, next_remainder = A[found, column] % p, p
         inverse, next_inverse = 1, 0
         while next_remainder:
@@ -42,7 +45,7 @@ def _reduce(A: Array, p: int) -> int:
             remainder, next_remainder = next_remainder, rest
             inverse, next_inverse = next_inverse, inverse - quotient * next_inverse
 
-        # Swap its row into place, scaled so that the pivot is 1.
+        # Swap the pivot's row into place, scaled so that the pivot is 1.
         for j in range(column, columns):
             scaled = A[found, j] * inverse % p
             A[found, j] = A[rank, j]
@@ -60,7 +63,7 @@ def _reduce(A: Array, p: int) -> int:
             ratio = (factor << 32) // p
             for j in range(len(row)):
                 quotient = (ratio * pivot_row[j]) >> 32
-                entry = row[j] + factor * pivot_row[j] - quotient * p  # from 0 to below 3p
-                row[j] = entry - p * (entry >= p) - p * (entry >= 2 * p)
+                entry = row[j] + factor * pivot_row[j] - quotient * p  # 0 ≤ entry < 3p
+                row[j] = entry - p * (entry >= p) - p * (entry >= 2 * p)  # entry mod p
         rank += 1
     return rank

@@ -1,6 +1,10 @@
-"""GF(p^m) for m > 1, by galois. Integers stand for polynomials, as they do there."""
+"""The extension fields GF(p^m) with m > 1, whose arithmetic galois does.
 
-from typing import TYPE_CHECKING
+An element is a polynomial over GF(p). As in galois, it is stored as the integer whose digits in
+base p are its coefficients.
+"""
+
+from typing import Any
 
 import numpy as np
 
@@ -8,72 +12,90 @@ from . import products
 from .field import INT64_ORDER, Array, FiniteField
 from .prime import PrimeField
 
-if TYPE_CHECKING:
-    import galois
-
-MOST_BASE_FIELD_WORK = 2**16  # entries × m³, up to which eliminating in GF(p) beats galois
-MOST_TABLE_ENTRIES = 2**24  # of the tables of multiples, which bounds their memory
-USES_PER_ENTRY = 4  # how often a table's entry must be looked up, on average, to repay making it
+MOST_BASE_FIELD_WORK = 2**16  # up to this many entries × m³, eliminating in GF(p) beats galois
+MOST_TABLE_ENTRIES = 2**24  # the limit on the look-up tables of one product, to bound their memory
+USES_PER_ENTRY = 4  # tables save time only if their average entry is looked up this often
 
 
 class ExtensionField(FiniteField):
-    """The field of the galois class `public`, whose prime subfield is `base`."""
+    """The field GF(p^m) with m > 1, made from its galois class `public`.
 
-    def __init__(self, public: "type[galois.FieldArray]") -> None:
+    The attribute `base` is the prime subfield GF(p).
+    """
+
+    def __init__(self, public: Any) -> None:
         self.public = public
         self.base = PrimeField(int(public.characteristic))
         self.order = int(public.order)
         self.name = f"{public.name} modulo {public.irreducible_poly}"
         self.dtype = np.dtype(public.dtypes[0])
 
-    def matmul(self, A: Array, *parts: Array) -> Array:
-        """Never by galois's `@`, whose parallel loop is unsafe in threads and after a fork."""
-        width = parts[0].shape[1]
+    def matmul(self, A: Array, *B_stack: Array) -> Array:
+        """Return A·B, where B is the matrices of `B_stack` placed one under another.
+
+        This avoids galois's own `@`, whose parallel loop is unsafe in threads and after a fork.
+        """
+        width = B_stack[0].shape[1]
         out = self.zeros(len(A), width)
         multiplications = A.size * width
         if multiplications == 0:
             return out
         if self._tables_pay(A, width):
-            self._by_tables(A, parts, out)
+            self._by_tables(A, B_stack, out)
         elif multiplications <= products.STRIP:
-            self._all_at_once(A, parts, out)
+            self._all_at_once(A, B_stack, out)
         else:
-            self._row_by_row(A, parts, out)
+            self._row_by_row(A, B_stack, out)
         return out
 
     def _tables_pay(self, A: Array, width: int) -> bool:
+        """Whether look-up tables are the best way to multiply A by a matrix of `width` columns."""
         binary = self.order % 2 == 0
         used_enough = width >= USES_PER_ENTRY * self.order
         small_enough = A.size * self.order <= MOST_TABLE_ENTRIES
         return binary and used_enough and small_enough
 
-    def _by_tables(self, A: Array, parts: tuple[Array, ...], out: Array) -> None:
-        """One look-up gives a symbol's multiples for all rows at once, and sums are XORs."""
+    def _by_tables(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
+        """Write A·B into `out` by table look-up, where B is the stacked `B_stack`.
+
+        For each column of A, a table holds its product with every field element. The products are
+        added by XOR, so this works only in GF(2^m).
+        """
         elements = np.arange(self.order)
         multiples = self.multiply(A.T[:, None], elements[:, None])  # [k, x, i] is A[i, k] · x
         tables = np.ascontiguousarray(multiples)
-        for columns, B in products.strips(parts):
+        for columns, B in products.strips(B_stack):
             total = self.zeros(B.shape[1], len(A))
             for table, symbols in zip(tables, B, strict=True):
                 total ^= table.take(symbols.astype(np.intp), axis=0)
             out[:, columns] = total.T
 
-    def _all_at_once(self, A: Array, parts: tuple[Array, ...], out: Array) -> None:
-        """For a product so short that all its terms fit in the cache."""
+    def _all_at_once(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
+        """Write A·B into `out`, where B is the stacked `B_stack`, forming all terms in one array.
+
+        This suits a product so small that all its terms fit in the processor's cache.
+        """
         left = self.wrap(A)
-        right = self.wrap(np.concatenate(parts))
+        right = self.wrap(np.concatenate(B_stack))
         terms = left.T[:, :, None] * right[:, None]  # [k, i, j] is A[i, k] · B[k, j]
         out[:] = np.add.reduce(terms)
 
-    def _row_by_row(self, A: Array, parts: tuple[Array, ...], out: Array) -> None:
-        """Holds only the terms of one row and one strip at a time."""
+    def _row_by_row(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
+        """Write A·B into `out`, where B is the stacked `B_stack`, using little extra memory.
+
+        Each step multiplies one row of A by a limited range of B's columns.
+        """
         left = self.wrap(A)
-        for columns, B in products.strips(parts):
+        for columns, B in products.strips(B_stack):
             for i, row in enumerate(left):
-                out[i, columns] = np.add.reduce(row[:, None] * self.wrap(B))
+                terms = row[:, None] * self.wrap(B)  # [k, j] is A[i, k] · B[k, j]
+                out[i, columns] = np.add.reduce(terms)
 
     def basis(self, A: Array) -> Array:
-        """By galois, except for small matrices, on which it is slow."""
+        """Return the non-zero rows of the reduced row echelon form of A.
+
+        galois does the elimination, except for small matrices, on which it is slow.
+        """
         work = A.size * self.public.degree**3
         if work <= MOST_BASE_FIELD_WORK and self.order < INT64_ORDER:
             return self._basis_by_base_field(A)
@@ -81,15 +103,17 @@ class ExtensionField(FiniteField):
         return R[(R != 0).any(axis=1)]
 
     def _basis_by_base_field(self, A: Array) -> Array:
-        """Eliminate in GF(p), where each entry a becomes the m × m block that multiplies by a.
+        """Return the non-zero rows of A's reduced echelon form, by eliminating over GF(p).
 
-        The block's rows are the coefficients of a, a·x, a·x², and so on. The echelon form is made
-        of such blocks too, and the first row of each gives its entry back.
+        Each entry a of GF(p^m) is replaced by the m × m matrix over GF(p) that multiplies by a. Its
+        rows are the coefficients of a, a·x, a·x², and so on. The echelon form of the enlarged
+        matrix consists of such blocks too, and the first row of each block is an entry of the
+        result.
         """
         rows, columns = A.shape
         p = self.base.order
         m = self.public.degree
-        powers = p ** np.arange(m)  # 1, x, x², …, and also the places of an integer's digits
+        powers = p ** np.arange(m)  # the integers 1, p, p², …, which stand for 1, x, x², …
 
         multiples = self.multiply(A[:, None], powers[:, None])  # [i, e, j] is A[i, j] · x^e
         digits = multiples.astype(int)[..., None] // powers % p

@@ -1,7 +1,7 @@
-"""What the rest of the package may ask of a field.
+"""`Field`, the operations that every field offers, and the code that the finite fields share.
 
-Inside the package, matrices are plain NumPy arrays and a `Field` does their arithmetic.
-Only `wrap` makes the galois arrays that users see.
+Inside the package, matrices are ordinary NumPy arrays and a `Field` does their arithmetic. Only
+`Field.wrap` makes the galois arrays that users see.
 """
 
 from abc import ABC, abstractmethod
@@ -12,68 +12,79 @@ from numpy.random import Generator
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 
-INT64_ORDER = 2**63  # below it, a field's order and elements fit NumPy's signed integers
-SPARE_BYTES = 8  # drawn beyond the order's own, so that a remainder's bias is below 2^-64
+INT64_ORDER = 2**63  # a field of smaller order has its order and its elements fit in int64
+SPARE_BYTES = 8  # extra random bytes, so that reducing a draw modulo q biases it by under 2^-64
 
 
 def widened(A: Array, columns: Array) -> Array:
-    """The matrix that is A on the columns marked True, and 0 on the others."""
+    """Return A with columns of zeros inserted wherever the boolean mask `columns` is False."""
     wide = np.zeros((len(A), len(columns)), A.dtype)
     wide[:, columns] = A
     return wide
 
 
 class Field(ABC):
-    """Linear algebra on rows: a basis, a kernel or a solution is always a stack of rows."""
+    """Linear algebra over one field, on matrices that are ordinary NumPy arrays.
+
+    Vectors are rows: a basis, a kernel or a solution is returned as a matrix with one vector in
+    each row.
+    """
 
     name: str
     order: int  # 0 for the reals
-    prime = 0  # the order, if that is a prime
+    prime = 0  # the order if that is a prime, and otherwise 0
     dtype: np.dtype[Any]
-    public: Any  # the galois class, or "real"
+    public: Any  # the field as users name it: its galois class, or "real"
 
     @property
     def exact(self) -> bool:
-        """Whether arithmetic is free of rounding: true of every field but the reals."""
+        """Whether arithmetic is free of rounding, which holds for every field but the reals."""
         return self.order > 0
 
     @abstractmethod
     def wrap(self, A: Array) -> Array:
-        """A, as users see it."""
+        """Return A in the type that users get: a galois array, or over the reals A itself."""
 
     @abstractmethod
     def random(self, rng: Generator, rows: int, columns: int) -> Array:
-        """Independent entries: uniform, or Gaussian over the reals."""
+        """Return a random matrix.
+
+        Over a finite field its entries are independent and uniform. Over the reals its rows are
+        Gaussian vectors, scaled to length 1.
+        """
 
     @abstractmethod
-    def matmul(self, A: Array, *parts: Array) -> Array:
-        """A times the parts stacked, without stacking long ones in memory."""
+    def matmul(self, A: Array, *B_stack: Array) -> Array:
+        """Return A·B, where B is the matrices of `B_stack` placed one under another.
+
+        A very wide B is never assembled in memory as a whole.
+        """
 
     @abstractmethod
     def basis(self, A: Array) -> Array:
-        """Independent rows that span the rows of A."""
+        """Return independent rows that span the same space as the rows of A."""
 
     @abstractmethod
     def kernel(self, A: Array) -> Array:
-        """A basis of the x with A x = 0."""
+        """Return a matrix whose rows are a basis of the vectors x with A·x = 0."""
 
     @abstractmethod
     def solve(self, A: Array, B: Array) -> Array | None:
-        """An X with X A = B, or None if a row of B lies outside the span of A."""
+        """Return an X with X·A = B, or None if some row of B is no combination of A's rows."""
 
     def multiply(self, A: Array, B: Array) -> Array:
-        """Entry by entry, with broadcasting."""
+        """Return the entrywise product of A and B in this field, with NumPy's broadcasting."""
         return np.asarray(self.wrap(A) * self.wrap(B))
 
     def subtract(self, A: Array, B: Array) -> Array:
-        """Entry by entry, with broadcasting."""
+        """Return the entrywise difference A - B in this field, with NumPy's broadcasting."""
         return np.asarray(self.wrap(A) - self.wrap(B))
 
     def rank(self, A: Array) -> int:
         return len(self.basis(A))
 
     def normalised(self, A: Array) -> Array:
-        """A with rows of one scale, in a field that has such a thing."""
+        """Return A with each non-zero row scaled to length 1; over a finite field, A unchanged."""
         return A
 
     def zeros(self, *shape: int) -> Array:
@@ -83,20 +94,27 @@ class Field(ABC):
         return np.eye(size, dtype=self.dtype)
 
     def spread(self, A: Array, split: int) -> Array:
-        """A ⊗ I: the map that A induces on messages cut into `split` pieces."""
+        """Return the Kronecker product A ⊗ I, where the identity I has `split` rows.
+
+        It combines messages that are cut into `split` pieces just as A combines whole messages.
+        """
         if split == 1:
             return A
         return np.kron(A, np.eye(split, dtype=A.dtype))
 
 
 class FiniteField(Field):
-    """Elements are the integers 0, …, q - 1, and `basis` gives the reduced echelon form."""
+    """The linear algebra that is common to all finite fields GF(q).
+
+    Elements are stored as the integers 0, …, q - 1. A subclass's `basis` must return the reduced
+    row echelon form, from which kernels and solutions are read.
+    """
 
     def wrap(self, A: Array) -> Array:
         A = A.astype(self.public.dtypes[0], copy=False)
         if A.dtype == object or not A.flags.c_contiguous:
             return A.view(self.public)
-        # The same view. Asked for as one, galois would first check that each entry is reduced.
+        # This equals `A.view(self.public)`, but skips galois's check of every entry's range.
         return np.ndarray.__new__(self.public, A.shape, A.dtype, buffer=A)
 
     def random(self, rng: Generator, rows: int, columns: int) -> Array:
@@ -110,7 +128,7 @@ class FiniteField(Field):
         return np.array(draws, object).reshape(rows, columns)
 
     def _echelon(self, A: Array) -> tuple[Array, Array]:
-        """The non-zero rows of the reduced echelon form, and the columns of their pivots."""
+        """Return the non-zero rows of A's reduced echelon form, and the column of each pivot."""
         R = self.basis(A)
         if len(R) == 0:
             return R, np.zeros(0, int)
@@ -123,7 +141,11 @@ class FiniteField(Field):
         return len(self.basis(A))
 
     def kernel(self, A: Array) -> Array:
-        """A row for each free unknown: it is 1, the other free ones are 0, and the rest follow."""
+        """Return a matrix whose rows are a basis of the vectors x with A·x = 0.
+
+        There is one row for each free unknown of the echelon form. In that row the unknown is 1,
+        and the other free unknowns are 0.
+        """
         R, pivots = self._echelon(A)
         unknowns = A.shape[1]
         free = np.bincount(pivots, minlength=unknowns) == 0  # the columns with no pivot
@@ -133,7 +155,10 @@ class FiniteField(Field):
         return X
 
     def solve(self, A: Array, B: Array) -> Array | None:
-        """Reduce the augmented matrix [Aᵀ | Bᵀ], and take the free unknowns to be 0."""
+        """Return an X with X·A = B, or None if there is none.
+
+        This row-reduces the augmented matrix [Aᵀ | Bᵀ], and sets the free unknowns to 0.
+        """
         unknowns = len(A)
         augmented = np.concatenate([A, B]).T
         R, pivots = self._echelon(augmented)

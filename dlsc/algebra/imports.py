@@ -1,4 +1,4 @@
-"""Importing galois or numba, which takes a second or two and so waits until it is needed."""
+"""Imports galois or numba on first use, since each takes a second or two to import."""
 
 import importlib
 import signal
@@ -7,15 +7,18 @@ from typing import Any
 
 
 def imported(name: str) -> Any:
-    """The module. Ctrl-C takes effect after the import: one cut short spoils numba for good."""
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        return importlib.import_module(name)  # no interrupt is raised here
+    """Import the module of this name and return it, postponing any Ctrl-C until it is loaded.
+
+    An interrupted import would leave numba unusable until Python is restarted.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        return importlib.import_module(name)  # Ctrl-C cannot interrupt this import
     presses = []
     signal.signal(signal.SIGINT, lambda *press: presses.append(press))
     try:
         return importlib.import_module(name)
     finally:
-        signal.signal(signal.SIGINT, usual)
+        signal.signal(signal.SIGINT, handler)
         if presses:
-            usual(*presses[0])
+            handler(*presses[0])

@@ -1,4 +1,8 @@
-"""GF(p): by FLINT and NumPy, and by compiled loops once there is enough work to repay compiling."""
+"""The prime fields GF(p).
+
+Small jobs are done by NumPy and the library FLINT. For p below 2^31, loops compiled by numba take
+over once there is enough work to be worth the time that compiling takes.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -10,13 +14,17 @@ from . import elimination, products
 from .field import Array, FiniteField
 from .imports import imported
 
-NAMED_PRIMES = {2**31 - 1: "2^31 - 1", 2**127 - 1: "2^127 - 1"}  # the two that dlsc chooses itself
-FLINT_WORD = 2**64  # below it, FLINT has a faster type of matrix
-MOST_FOR_FLINT = 2**22  # entries: on their way to FLINT they are Python integers, which are large
+NAMED_PRIMES = {2**31 - 1: "2^31 - 1", 2**127 - 1: "2^127 - 1"}  # dlsc's default primes
+FLINT_WORD = 2**64  # for a smaller prime, FLINT has a faster type of matrix
+MOST_FOR_FLINT = 2**22  # more entries would take too much memory as Python integers for FLINT
 
 
 class PrimeField(FiniteField):
-    """Needs galois only to `wrap`, so that workers run without importing it."""
+    """The field GF(p) for a prime p. `public` is its galois class, if the caller has one.
+
+    The arithmetic does not use galois, so a worker process need not import it. Only `wrap` does, to
+    make the galois arrays that users get.
+    """
 
     def __init__(self, p: int, public: Any = None) -> None:
         self.order = self.prime = p
@@ -33,13 +41,13 @@ class PrimeField(FiniteField):
 
     @cached_property
     def public(self) -> Any:
-        """The galois class, which is made when it is first needed."""
+        """The galois class of this field, which is made when it is first needed."""
         galois = imported("galois")
         p = self.order
         if any(made.order == p for made in galois.FieldArray.__subclasses__()):
-            return galois.GF(p)  # the user's own class, whose compile mode is theirs to choose
+            return galois.GF(p)  # the class exists already, so keep its compile mode
         root = _primitive_root(p)
-        # Made in its default mode, a new class spends a second compiling, to check itself.
+        # In galois's default mode, making a class spends a second on compiling its own checks.
         made = galois.GF(p, 1, primitive_element=root, verify=False, compile="python-calculate")
         made.compile("auto")
         return made
@@ -54,8 +62,8 @@ class PrimeField(FiniteField):
         difference %= self.order
         return difference.astype(self.dtype)
 
-    def matmul(self, A: Array, *parts: Array) -> Array:
-        width = parts[0].shape[1]
+    def matmul(self, A: Array, *B_stack: Array) -> Array:
+        width = B_stack[0].shape[1]
         out = self.zeros(len(A), width)
         multiplications = A.size * width
         if multiplications == 0:
@@ -64,13 +72,14 @@ class PrimeField(FiniteField):
         would_overflow = not self._fits_word or A.shape[1] > products.LONGEST_INNER
         if would_overflow:
             left = self._to_flint(A)
-            for columns, B in products.strips(parts):
-                out[:, columns] = self._from_flint(left * self._to_flint(B), len(A))
+            for columns, B in products.strips(B_stack):
+                product = left * self._to_flint(B)
+                out[:, columns] = self._from_flint(product, len(A))
         elif multiplications >= products.WORTH_COMPILING or products.is_compiled():
-            products.delayed(A, parts, self.order, out)
+            products.compiled_product(A, B_stack, self.order, out)
         else:
-            for columns, B in products.strips(parts):
-                out[:, columns] = products.halves(A, B, self.order)
+            for columns, B in products.strips(B_stack):
+                out[:, columns] = products.numpy_product(A, B, self.order)
         return out
 
     def basis(self, A: Array) -> Array:
@@ -92,18 +101,21 @@ class PrimeField(FiniteField):
         return flint.fmpz_mod_mat(rows, columns, entries, flint.fmpz_mod_ctx(self.order))
 
     def _from_flint(self, A: Any, rows: int) -> Array:
-        """The first `rows` rows of a FLINT matrix."""
+        """Return the first `rows` rows of the FLINT matrix A as a NumPy array."""
         columns = A.ncols()
         entries = np.fromiter(map(int, A.entries()), self.dtype, count=rows * columns)
         return entries.reshape(rows, columns)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle as p alone: the galois class would make a worker import galois."""
+        """Pickle only the prime p, so that unpickling on a worker does not import galois."""
         return PrimeField, (self.order,)
 
 
 def _primitive_root(p: int) -> int:
-    """The least g of order p - 1: for no prime factor f of p - 1 is g^((p - 1) / f) equal to 1."""
+    """Return the least primitive root modulo the prime p.
+
+    That is the least g for which g^((p - 1) / f) differs from 1 for every prime factor f of p - 1.
+    """
     factors = [int(factor) for factor, _ in flint.fmpz(p - 1).factor()]
     exponents = [(p - 1) // factor for factor in factors]
     root = 1

@@ -1,7 +1,8 @@
-"""Long products: few rows of coefficients times millions of columns, a strip at a time.
+"""Matrix products A·B in which A is small and B may have millions of columns.
 
-Modulo a prime there are two ways. `halves` starts at once; `delayed` is faster, but must first
-be compiled.
+In encoding, A holds the coefficients and B the messages. B is processed in strips, which are ranges
+of its columns. There are two methods for a product modulo a prime: `numpy_product` starts at once,
+while `compiled_product` is faster but must first be compiled.
 """
 
 import os
@@ -15,42 +16,46 @@ import numpy as np
 from .field import Array
 from .imports import imported
 
-WORD_PRIME = 2**31  # below it, four products add up within 64 bits
-LONGEST_INNER = 2**15  # terms of a sum: within it, neither `halves` nor `delayed` overflows
-WORTH_COMPILING = 2**24  # multiplications in one product, from which `delayed` repays compiling
+WORD_PRIME = 2**31  # for a smaller prime, a sum of four products of residues fits in 64 bits
+LONGEST_INNER = 2**15  # with at most this many columns in A, neither method overflows
+WORTH_COMPILING = 2**24  # a product with this many multiplications is worth compiling for
 
-STRIP = 2**18  # entries of a strip, so that it stays in the processor's cache
-SHARE = 2**22  # multiplications that a thread takes at a time, so that a slow one delays little
-FEWEST_COLUMNS = 512  # of a strip or a share, so that the cost of a Python call stays small
+STRIP = 2**18  # the entries in a strip: few enough to stay in the processor's cache
+CHUNK = 2**22  # the multiplications that a thread takes at once, so that a slow one delays little
+FEWEST_COLUMNS = 512  # in a strip or a chunk, so that the overhead of a Python call stays small
 MOST_THREADS = 8  # so that one product does not take over a large machine
 
 # The compiled loop reads a block of B's columns once for each row of A.
-BLOCK = 2**16  # entries of a block, so that it stays in the cache between those readings
+BLOCK = 2**16  # the entries in a block: few enough to stay in the cache between those readings
 NARROWEST_BLOCK = 256  # columns, so that the inner loops are long enough for vector instructions
 WIDEST_BLOCK = 4096  # columns, so that the running sums stay in the cache too
 
 
 def strips(
-    parts: Sequence[Array], first: int = 0, last: int | None = None
+    B_stack: Sequence[Array], first: int = 0, last: int | None = None
 ) -> Iterator[tuple[slice, Array]]:
-    """The stacked parts in slices of columns, so that they are never stacked or converted whole.
+    """Yield a wide matrix B in ranges of columns, each as a slice and the entries in that slice.
 
-    Yields each slice with its entries, from column `first` up to but not including `last`.
+    B is the matrices of `B_stack` placed one under another, and is never assembled as a whole. The
+    ranges run from column `first` up to but not including `last`, which defaults to the end.
     """
     if last is None:
-        last = parts[0].shape[1]
-    height = max(sum(map(len, parts)), 1)
+        last = B_stack[0].shape[1]
+    height = max(sum(map(len, B_stack)), 1)
     step = max(STRIP // height, FEWEST_COLUMNS)
     for start in range(first, last, step):
         columns = slice(start, min(start + step, last))
-        if len(parts) == 1:
-            yield columns, parts[0][:, columns]  # a view, with no copy
+        if len(B_stack) == 1:
+            yield columns, B_stack[0][:, columns]  # a view, with no copy
         else:
-            yield columns, np.concatenate([part[:, columns] for part in parts])
+            yield columns, np.concatenate([B_rows[:, columns] for B_rows in B_stack])
 
 
-def halves(A: Array, B: Array, p: int) -> Array:
-    """A B mod p in NumPy alone. A is cut into 16-bit halves, so that the sums fit in 64 bits."""
+def numpy_product(A: Array, B: Array, p: int) -> Array:
+    """Return A·B modulo the prime p < 2^31, using only NumPy.
+
+    Each entry of A is cut into its upper and lower 16 bits, so that the sums fit in 64 bits.
+    """
     A = A.astype(np.int64)
     B = B.astype(np.int64)
     upper = A >> 16
@@ -61,37 +66,40 @@ def halves(A: Array, B: Array, p: int) -> Array:
     return total
 
 
-def delayed(A: Array, parts: Sequence[Array], p: int, out: Array) -> Array:
-    """Fill `out` with A B mod p by the compiled loop, where B is the parts stacked."""
+def compiled_product(A: Array, B_stack: Sequence[Array], p: int, out: Array) -> None:
+    """Write A·B modulo p into `out`, using a compiled loop on several threads.
+
+    B is the matrices of `B_stack` placed one under another, and the prime p is below 2^31.
+    """
     loop = compiled()
     A = np.ascontiguousarray(A, np.uint32)
 
     def fill_directly(first: int, last: int) -> None:
-        loop(A, parts[0], p, out, first, last)
+        loop(A, B_stack[0], p, out, first, last)
 
     def fill_by_strips(first: int, last: int) -> None:
-        for columns, strip in strips(parts, first, last):
+        for columns, strip in strips(B_stack, first, last):
             width = strip.shape[1]
             result = np.empty((len(A), width), np.uint32)
             loop(A, np.ascontiguousarray(strip, np.uint32), p, result, 0, width)
             out[:, columns] = result
 
-    # The loop takes only contiguous arrays of 32 bits. Others are converted a strip at a time.
-    one_array = len(parts) == 1 and parts[0].flags.c_contiguous
-    of_32_bits = parts[0].dtype == out.dtype == np.uint32
+    # The loop takes only contiguous uint32 arrays. Others are converted a strip at a time.
+    one_array = len(B_stack) == 1 and B_stack[0].flags.c_contiguous
+    of_32_bits = B_stack[0].dtype == out.dtype == np.uint32
     fill = fill_directly if one_array and of_32_bits else fill_by_strips
 
-    step = max(SHARE // max(A.size, 1), FEWEST_COLUMNS)
+    step = max(CHUNK // max(A.size, 1), FEWEST_COLUMNS)
     in_threads(fill, width=out.shape[1], step=step)
-    return out
 
 
 def in_threads(fill: Callable[[int, int], None], width: int, step: int) -> None:
-    """Call fill(first, last) on each share of `step` columns, on several cores if there are many.
+    """Cut range(width) into ranges of length `step`, and call `fill(first, last)` on each.
 
-    This thread works too, so the job is finished even if no other ever starts, as after a fork.
+    If there are several ranges, threads share them. The calling thread takes ranges too, so the
+    work is finished even if no other thread starts, as happens after a fork.
     """
-    starts = iter(range(0, width, step))  # one iterator for all: each thread takes the next share
+    starts = iter(range(0, width, step))  # shared by the threads, so each takes the next range
 
     def work() -> None:
         for first in starts:
@@ -99,7 +107,7 @@ def in_threads(fill: Callable[[int, int], None], width: int, step: int) -> None:
 
     threads = min(_cores(), width // step, MOST_THREADS)
     others = []
-    with suppress(RuntimeError):  # no thread can start once the main one has ended
+    with suppress(RuntimeError):  # no new thread can start once the main thread has ended
         for _ in range(threads - 1):
             others.append(_pool().submit(work))
     work()
@@ -110,7 +118,7 @@ def in_threads(fill: Callable[[int, int], None], width: int, step: int) -> None:
 
 
 def _cores() -> int:
-    """Those that this process may use, where the system tells; otherwise all."""
+    """Return the number of cores that this process may use, or of all cores if that is unknown."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -123,25 +131,26 @@ def _pool() -> ThreadPoolExecutor:
 
 @cache
 def compiled() -> Callable[[Array, Array, int, Array, int, int], None]:
-    """`_delayed` as machine code. The first call imports numba and compiles."""
+    """Return `_product_loop`, compiled by numba. Only the first call has to compile it."""
     numba = imported("numba")
     read = numba.types.Array(numba.uint32, 2, "C", readonly=True)
     written = numba.uint32[:, ::1]
     signature = numba.void(read, read, numba.int64, written, numba.intp, numba.intp)
-    return numba.njit(signature, nogil=True)(_delayed)
+    return numba.njit(signature, nogil=True)(_product_loop)
 
 
 def is_compiled() -> bool:
-    """Whether `delayed` can start at once."""
+    """Whether the loop for products has been compiled already, and so can start at once."""
     return compiled.cache_info().currsize > 0
 
 
-def _delayed(A: Array, B: Array, p: int, out: Array, first: int, last: int) -> None:
-    """Columns `first` up to `last` of A B mod p, with the reduction delayed to each sum's end.
+def _product_loop(A: Array, B: Array, p: int, out: Array, first: int, last: int) -> None:
+    """Write the columns from `first` up to but not including `last` of A·B modulo p into `out`.
 
-    A sum may pass 64 bits, so it is kept twice: `wrapped`, modulo 2^64, and `upper`, the sum of
-    its terms' upper halves. Together they give the sum as a float, hence its quotient by p to
-    within one; the remainder then follows exactly from `wrapped`. No division is left in the loop.
+    Each entry is a sum of products, and is reduced modulo p only once, at the end. The sum may
+    overflow 64 bits, so two totals are kept: `wrapped` is the sum modulo 2^64, and `upper` is the
+    sum of the terms' upper 32 bits. Together they give the sum as a float, and so its quotient by p
+    to within one. The exact remainder then follows from `wrapped`, without any division.
     """
     u64 = np.uint64
     half = u64(32)  # bits
@@ -188,6 +197,6 @@ def _delayed(A: Array, B: Array, p: int, out: Array, first: int, last: int) -> N
                 remainder = np.int64(wrapped[j] - u64(quotient) * u64(p))
                 if remainder < 0:  # the quotient was one too large
                     remainder += p
-                if remainder >= p:  # or one too small
+                if remainder >= p:  # the quotient was one too small
                     remainder -= p
                 row[j] = remainder

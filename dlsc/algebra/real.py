@@ -1,4 +1,7 @@
-"""Real and complex numbers in double precision: orthonormal bases, rank by singular values."""
+"""Linear algebra over the real and complex numbers, in double precision.
+
+Bases are orthonormal. Ranks, kernels and solutions come from the singular value decomposition.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,11 +10,14 @@ from . import products
 from .field import Array, Field, widened
 
 EPSILON = float(np.finfo(float).eps)
-ROUNDING = 1e-13  # what is this small beside 1, or beside the whole matrix, counts as zero
+ROUNDING = 1e-13  # a number counts as zero if it is this small relative to 1, or to its matrix
 
 
 def norms(A: Array) -> Array:
-    """The length of each row, without overflow; 1 for a zero row, so that it may divide."""
+    """Return the Euclidean norm of each row of A, as a column, without overflow in the squares.
+
+    A row of zeros gets the norm 1, so that A can always be divided by the result.
+    """
     largest = np.abs(A).max(axis=1, initial=0, keepdims=True)
     nonzero = largest > 0
     scaled = A / np.where(nonzero, largest, 1)  # no entry is above 1, so no square overflows
@@ -20,7 +26,11 @@ def norms(A: Array) -> Array:
 
 
 class RealField(Field):
-    """Expects rows of length near 1: pass a user's matrix through `normalised` first."""
+    """The real and complex numbers, in double precision.
+
+    The tolerances assume that rows have a norm near 1, so pass a user's matrix through `normalised`
+    before asking for a rank, a basis, a kernel or a solution.
+    """
 
     name = "the reals"
     order = 0
@@ -36,18 +46,18 @@ class RealField(Field):
     def normalised(self, A: Array) -> Array:
         return A / norms(A)
 
-    def matmul(self, A: Array, *parts: Array) -> Array:
-        part_dtypes = {part.dtype for part in parts}
-        dtype = np.result_type(A, *part_dtypes)
-        if len(parts) == 1 and parts[0].dtype == dtype:  # nothing to stack or to convert
-            return A @ parts[0]
-        out = np.empty((len(A), parts[0].shape[1]), dtype)
-        for columns, B in products.strips(parts):
+    def matmul(self, A: Array, *B_stack: Array) -> Array:
+        B_dtypes = {B_rows.dtype for B_rows in B_stack}
+        dtype = np.result_type(A, *B_dtypes)
+        if len(B_stack) == 1 and B_stack[0].dtype == dtype:  # nothing to stack or to convert
+            return A @ B_stack[0]
+        out = np.empty((len(A), B_stack[0].shape[1]), dtype)
+        for columns, B in products.strips(B_stack):
             np.matmul(A, B, out=out[:, columns])
         return out
 
     def basis(self, A: Array) -> Array:
-        used = np.count_nonzero(A, axis=0) > 0  # a column of zeros must stay exactly that
+        used = np.count_nonzero(A, axis=0) > 0  # a column of zeros must stay exactly zero
         _, singular_values, Vh = np.linalg.svd(A[:, used], full_matrices=False)
         rank = _rank(singular_values)
         return widened(Vh[:rank], used)
@@ -60,16 +70,19 @@ class RealField(Field):
         return Vh[rank:].conj()
 
     def solve(self, A: Array, B: Array) -> Array | None:
-        """The least-squares solution, if it misses each row of B by no more than rounding."""
+        """Return the least-squares solution X of X·A = B, or None if it is not a solution.
+
+        It counts as a solution if the residual of each row is small enough to be rounding error.
+        """
         U, singular_values, Vh = np.linalg.svd(A, full_matrices=False)
         rank = _rank(singular_values)
         # A's pseudo-inverse is V Σ⁻¹ times Uh. The two factors are applied in turn.
         V_over_sigma = Vh[:rank].conj().T / singular_values[:rank]
         Uh = U[:, :rank].conj().T
         X = B @ V_over_sigma @ Uh
-        X += (B - X @ A) @ V_over_sigma @ Uh  # one step of refinement
+        X += (B - X @ A) @ V_over_sigma @ Uh  # one step of iterative refinement
 
-        # Rounding grows with the sizes of both sides of X A = B.
+        # The rounding error grows with the norms of both sides of X·A = B.
         norm_of_A = singular_values.max(initial=0)
         left_sizes = np.linalg.norm(X, axis=1) * norm_of_A
         right_sizes = np.linalg.norm(B, axis=1)
@@ -81,6 +94,9 @@ class RealField(Field):
 
 
 def _rank(singular_values: Array) -> int:
-    """How many are more than rounding, beside 1 and beside the largest."""
+    """Return the numerical rank of a matrix with these singular values.
+
+    A singular value counts if it exceeds both `ROUNDING` and `ROUNDING` times the largest one.
+    """
     threshold = ROUNDING * singular_values.max(initial=1)
     return int((singular_values > threshold).sum())

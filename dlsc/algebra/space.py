@@ -1,4 +1,4 @@
-"""Spaces of row vectors, which the constructions pad, restrict and sample."""
+"""`RowSpace`, the span of some rows, from which the constructions choose what workers send."""
 
 from functools import cached_property
 
@@ -9,7 +9,11 @@ from .field import Array, Field, widened
 
 
 class RowSpace:
-    """All linear combinations of some rows. If they are `independent`, they serve as its basis."""
+    """The vector space of all linear combinations of `rows`, over a field.
+
+    Pass `independent=True` if the rows are known to be independent. They then serve as the basis,
+    and none has to be computed.
+    """
 
     def __init__(self, field: Field, rows: Array, independent: bool = False) -> None:
         self.field = field
@@ -19,30 +23,31 @@ class RowSpace:
 
     @cached_property
     def basis(self) -> Array:
-        """Independent rows that span the space."""
+        """A matrix whose rows are independent and span this space."""
         return self.field.basis(self.rows)
 
     @cached_property
     def checks(self) -> Array:
-        """The parity checks: a vector is in the space just when they all annihilate it."""
+        """A parity-check matrix H of this space: a vector x is in the space just when H·x = 0."""
         return self.field.kernel(self.rows)
 
     def padded(self, count: int, rng: Generator) -> "RowSpace":
-        """The span of these rows and of random ones, `count` rows in all."""
+        """Return the span of this space's rows and of random ones, `count` rows in all."""
         given, length = self.rows.shape
         padding = self.field.random(rng, count - given, length)
         return RowSpace(self.field, np.concatenate([self.rows, padding]))
 
     def zero_outside(self, columns: Array) -> "RowSpace":
-        """The vectors of the space that are 0 outside the columns marked True.
-
-        They are the vectors on those columns that pass the parity checks.
-        """
+        """Return the subspace of vectors that are 0 where the boolean mask `columns` is False."""
         vectors = self.field.kernel(self.checks[:, columns])
         return RowSpace(self.field, widened(vectors, columns), independent=True)
 
     def sample(self, count: int, rng: Generator) -> Array:
-        """`count` vectors: random independent ones, or a whole basis and then zeros."""
+        """Return `count` independent vectors of this space, chosen at random, as rows.
+
+        If the dimension is `count` or less, return a basis, followed by rows of zeros up to
+        `count`.
+        """
         field = self.field
         rows = self.basis
         while len(rows) > count:

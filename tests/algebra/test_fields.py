@@ -1,4 +1,4 @@
-"""Each product path and each elimination, against plain integers."""
+"""Each method of multiplication and of elimination, checked against Python's integers."""
 
 import os
 import subprocess
@@ -17,14 +17,17 @@ from dlsc.algebra import RowSpace, elimination, products
 from dlsc.algebra.choice import field_of
 from dlsc.paper.regimes import mixtures
 
-EDGES = [2**8, 2**16, 2**31, 3037000500, 2**32, 2**63, 2**64]  # of dtypes, paths and galois's own
+# The orders at which the dtype or the method changes, in dlsc or in galois.
+EDGES = [2**8, 2**16, 2**31, 3037000500, 2**32, 2**63, 2**64]
 PRIMES = [2, 3, 2**127 - 1] + [
     f(edge) for edge in EDGES for f in (sympy.prevprime, sympy.nextprime)
 ]
 
 
-def delayed(A, B, p):
-    return products.delayed(A, [B], p, np.empty((len(A), B.shape[1]), np.uint32)).tolist()
+def compiled(A, B, p):
+    out = np.empty((len(A), B.shape[1]), np.uint32)
+    products.compiled_product(A, [B], p, out)
+    return out.tolist()
 
 
 def entries(field, seed, rows, columns, extreme):
@@ -42,7 +45,7 @@ def test_prime_products(p, rows, inner, width, extreme):
     expected = product(A, B, p)
     assert field.wrap(field.matmul(A, B[:2], B[2:])).tolist() == expected
     if p < products.WORD_PRIME:
-        assert products.halves(A, B, p).tolist() == delayed(A, B, p) == expected
+        assert products.numpy_product(A, B, p).tolist() == compiled(A, B, p) == expected
 
 
 @pytest.mark.parametrize("p", [2, 65521, P, sympy.nextprime(P)])
@@ -54,7 +57,7 @@ def test_inner_dimensions_that_would_overflow(p, inner, extreme):
     expected = product(A, B, p)
     assert field.matmul(A, B).tolist() == expected
     if p <= P and inner <= products.LONGEST_INNER:
-        assert products.halves(A, B, p).tolist() == delayed(A, B, p) == expected
+        assert products.numpy_product(A, B, p).tolist() == compiled(A, B, p) == expected
 
 
 def test_strips_and_threads_cover_every_column():

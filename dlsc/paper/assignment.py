@@ -9,10 +9,11 @@ from ..algebra import Array
 
 
 def cyclic_assignment(K: int, N: int, Nr: int) -> Array:
-    """Worker n holds the datasets n, n + 1, …, n + N - Nr, modulo N, of each round of N datasets.
+    """Return the paper's cyclic assignment, as an N × K table of booleans.
 
-    So each dataset is on N - Nr + 1 workers. With fewer, all its holders could be among the N - Nr
-    stragglers (Lemma 1). This follows the paper's formula; its list for K = N = 4 has a misprint.
+    Worker n holds the datasets whose numbers are n, n + 1, …, n + N - Nr modulo N. So each dataset
+    is on N - Nr + 1 workers. With fewer, all of them could be among the N - Nr stragglers
+    (Lemma 1). This follows the paper's formula; its list for K = N = 4 has a misprint.
 
     >>> print(cyclic_assignment(K=6, N=3, Nr=2).astype(int))
     [[1 1 0 1 1 0]
@@ -24,7 +25,11 @@ def cyclic_assignment(K: int, N: int, Nr: int) -> Array:
 
 
 def groups(Z: Array) -> list[tuple[Array, list[int]]]:
-    """The datasets that have the same holders (Appendix A): N booleans, and those datasets."""
+    """Sort the datasets of the assignment Z into groups held by the same workers (Appendix A).
+
+    Each group is returned as a pair: N booleans that mark those workers, and a list of its
+    datasets.
+    """
     found: dict[bytes, list[int]] = {}
     for k, holders in enumerate(Z.T):
         found.setdefault(holders.tobytes(), []).append(k)

@@ -12,9 +12,10 @@ from ..algebra import Array, Field
 
 
 def encode(field: Field, rows: Array, W: Array, split: int) -> Array:
-    """A worker's answer X_n, from its own messages W and its rows on their columns alone.
+    """Return a worker's answer X_n: its coefficients `rows` times its own messages W.
 
-    Each row gives L / split symbols.
+    Each message is cut into `split` pieces, and `rows` has a column for each piece of each message
+    in W. Each row gives L / split symbols of the answer.
     """
     count, L = W.shape
     pieces = W.reshape(count * split, L // split)
@@ -22,11 +23,15 @@ def encode(field: Field, rows: Array, W: Array, split: int) -> Array:
 
 
 def decode(field: Field, F: Array, sent: Array, X: Array, split: int) -> Array | None:
-    """F·W, from the rows `sent` by the workers that answered and from their answers X; or None.
+    """Return F·W from the answers X, or None if they do not determine it.
 
-    Find the combinations D of those rows that give F, and take the same ones of the answers. In
-    Section IV-A the rows are C·F', and D is the first Kc rows of the inverse of C. Where the paper
-    decodes sub-problems one by one, this solves them all in one system.
+    `sent` has the rows of coefficients of the workers that answered, in the order of X, with a
+    column for each of the `split` pieces of each message.
+
+    The method is to find the combinations D of those rows that give F, and take the same
+    combinations of the answers. In Section IV-A the rows are C·F', and D is the first Kc rows of
+    the inverse of C. The paper decodes its sub-problems one by one, and this solves them as one
+    system.
     """
     wanted = field.spread(F, split)  # F ⊗ I: row j of F, once for each piece
     D = field.solve(sent, wanted)  # D · sent = wanted
@@ -39,11 +44,12 @@ def decode(field: Field, F: Array, sent: Array, X: Array, split: int) -> Array |
 class Block(NamedTuple):
     """A sub-problem: the master wants the rows `demand`, and worker n sends the rows `sends[n]`.
 
-    A scheme is a list of blocks, and a worker's answer has its rows of each in turn. The `demand`
-    serves a decoder that takes them one by one, as `Scheme`'s does.
+    All these rows are coefficients on the messages. A scheme is a list of blocks, and a worker's
+    answer has its rows for each block in turn. `Scheme` decodes each block's `demand` separately.
 
-    Only `regimes.large_regime` gives a block a `packet`, of length `split`: the weights that
-    combine a message's pieces into one. The block is then about those K packets, not the messages.
+    Only the scheme of Section IV-C gives a block a `packet`. That is a vector of weights, which
+    combines the pieces of each message into one coded piece. The block's rows are then coefficients
+    on those K coded pieces, in place of the messages.
     """
 
     demand: Array
@@ -52,7 +58,11 @@ class Block(NamedTuple):
 
 
 def on_pieces(field: Field, rows: Array, packet: Array | None) -> Array:
-    """A block's rows, for `encode`: a coefficient c on a packet is c · `packet` on its pieces."""
+    """Rewrite rows of coefficients on K packets as coefficients on the pieces of the messages.
+
+    A packet is one combination of a message's pieces, with the weights `packet`. So each
+    coefficient c becomes the vector c · `packet`. If `packet` is None, the rows stay as they are.
+    """
     if packet is None:
         return rows
     products = field.multiply(rows[:, :, None], packet)
@@ -63,8 +73,8 @@ class NotDecodable(ValueError):
     """The answers of some workers do not determine the demand.
 
     Args:
-        message: What failed, and the way out.
-        workers: The labels of those workers, which are kept as the set `workers`.
+        message: The text of the error.
+        workers: The numbers of those workers, which are kept as a set in the attribute `workers`.
 
     Example:
         >>> NotDecodable("workers {1, 3} send the same row", [1, 3]).workers

@@ -19,7 +19,7 @@ EXAMPLES = {
     # Not generic: in the middle regime, workers 1 and 3 send the same row. The least cost is 3.
     "Remark 3": ([[1, 1, 1], [2, 1, 1]], 3, 2),
     # The cyclic assignment costs 9. Two datasets on each pair of workers cost 6, with the code of
-    # Section V-B, which notebooks/06 derives and `dlsc.beyond.grouped` builds for any parameters.
+    # Section V-B, which chapter 6 derives and `dlsc.beyond.grouped` builds for any parameters.
     "Example 4": (
         [
             [1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1],

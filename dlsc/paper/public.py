@@ -1,4 +1,8 @@
-"""The steps of the middle regime as the notebooks teach them: galois arrays, and labels from 1."""
+"""The steps of the scheme of Section IV-A, as the notebooks teach them.
+
+These functions check their arguments, take and return galois arrays, and number the workers and
+datasets from 1.
+"""
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral
@@ -17,7 +21,7 @@ from .examples import EXAMPLES
 
 
 def example(name: str, GF: Any) -> tuple[Array, int, int]:
-    """The demand F, N and Nr of one of the paper's examples.
+    """Return the demand F and the numbers N and Nr of one of the paper's examples.
 
     Args:
         name: "Example 1" to "Example 4", or "Remark 3".
@@ -32,7 +36,7 @@ def example(name: str, GF: Any) -> tuple[Array, int, int]:
 
 
 def in_field(rows: Any, GF: Any) -> Array:
-    """A matrix that you type, as a galois array. Unlike `GF(rows)`, it takes negative numbers.
+    """Return a matrix of integers as a galois array. Unlike `GF(rows)`, this takes negative ones.
 
     Args:
         rows: A list of rows of whole numbers, all of one length. They are reduced modulo q.
@@ -54,35 +58,36 @@ def in_field(rows: Any, GF: Any) -> Array:
 
 
 def cyclic(K: int, N: int, Nr: int) -> dict[int, tuple[int, ...]]:
-    """The cyclic assignment, as {worker: datasets}.
+    """Return the paper's cyclic assignment, as {worker: the datasets that it holds}.
 
     Args:
         K: The number of datasets, a multiple of N.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice, from 1 to N.
     """
-    K, N = _whole("K", K), _whole("N", N)
-    Nr = _whole("Nr", Nr, most=N, why=": the master waits for Nr of the N workers")
+    K, N = _integer("K", K), _integer("N", N)
+    Nr = _integer("Nr", Nr, most=N, why=": the master waits for Nr of the N workers")
     if K % N:
-        raise ValueError(f"N = {N} must divide K = {K}: or use dlsc.paper_scheme (Theorem 5)")
+        raise ValueError(f"N = {N} must divide K = {K}: dlsc.paper_scheme takes any K (Theorem 5)")
     limits.check("N × K", N * K, limits.MATRIX_ENTRIES, "merge datasets or use fewer workers")
     Z = cyclic_assignment(K, N, Nr)
-    return {n: tuple((np.flatnonzero(Z_n) + 1).tolist()) for n, Z_n in enumerate(Z, 1)}
+    datasets = np.arange(1, K + 1)
+    return {n: tuple(datasets[Z_n].tolist()) for n, Z_n in enumerate(Z, 1)}
 
 
 def pad(F: Array, m: int, seed: int = 0) -> Array:
-    """Return F with random rows under it. In a small field they may be dependent by chance.
+    """Return F with random rows under it. In a small field, the rows may be dependent by chance.
 
     Args:
         F: The demand, with Kc rows.
-        m: The number of rows in all, at least Kc. The middle regime needs Nr·K/N.
+        m: The number of rows in all, at least Kc. The scheme of Section IV-A needs Nr·K/N.
         seed: The same seed and the same F always give the same random rows.
     """
-    field, F = _read("F", F)
+    field, F = _field_and_rows("F", F)
     Kc, K = F.shape
-    m, seed = _whole("m", m), _whole("seed", seed, least=0)
+    m, seed = _integer("m", m), _integer("seed", seed, least=0)
     if m < Kc:
-        raise ValueError(f"Kc = {Kc} must be at most m = {m}: dlsc.paper_scheme serves more")
+        raise ValueError(f"Kc = {Kc} must be at most m = {m}: dlsc.paper_scheme takes any Kc")
     limits.check("m × K", m * K, limits.MATRIX_ENTRIES, "pad to fewer rows, or merge datasets")
     # The draw depends on F too, or an F that was padded before would get the same rows again.
     checksum = crc32(str(F.tolist()).encode())
@@ -91,18 +96,19 @@ def pad(F: Array, m: int, seed: int = 0) -> Array:
 
 
 def mixtures(rows: Array, datasets: Iterable[int]) -> Array:
-    """What a worker can compute of the span of some rows: a basis, in reduced echelon form.
+    """Return the combinations of `rows` that a worker can compute from its own datasets.
 
-    Its rows are u·F', with a coefficient for each message. The paper prints the weights u, and in
-    other bases.
+    They are the combinations u·F' of the rows of F' = `rows` that are 0 on every other dataset. The
+    result is a basis of them, in reduced echelon form, with a column for each message. The paper's
+    examples print the weights u instead, and choose other bases.
 
     Args:
-        rows: The padded demand, with a column for each of the K datasets.
-        datasets: Those that the worker holds.
+        rows: The demand with its extra rows from `pad`, with a column for each of the K datasets.
+        datasets: The numbers of the datasets that the worker holds, from 1 to K.
     """
-    field, rows = _read("rows", rows)
+    field, rows = _field_and_rows("rows", rows)
     m, K = rows.shape
-    Z_n = _marks(datasets, K)
+    Z_n = _mask(datasets, K)
     if np.count_nonzero(Z_n) < m:  # `regimes.mixtures` then finds the null space of all the rows
         limits.check("(K - m) × K", (K - m) * K, limits.COEFFICIENTS, "merge datasets")
     computable = regimes.mixtures(RowSpace(field, rows), Z_n)
@@ -110,51 +116,56 @@ def mixtures(rows: Array, datasets: Iterable[int]) -> Array:
 
 
 def encode(rows: Array, messages: Mapping[int, Array], split: int = 1) -> Array:
-    """A worker's answer: its rows times its own messages.
+    """Return a worker's answer: its rows of coefficients times its own messages.
 
     Args:
-        rows: What it sends, with a column for each piece of each of the K messages.
-        messages: {dataset: message}, for those that it holds. A message is a row of L symbols.
-            A worker that holds no real dataset passes {}, and its answer has no symbols.
-        split: The number of pieces of a message. It must divide L.
+        rows: The worker's coefficients, with a column for each piece of each of the K messages.
+        messages: {dataset: message}, for the worker's datasets. A message is a row of L symbols.
+            A worker with only virtual datasets passes {}, and its answer has no symbols.
+        split: The number of pieces that each message is cut into. It must divide L.
     """
-    field, rows = _read("rows", rows)
-    W = _stack("messages", _dict("messages", messages), field)
+    field, rows = _field_and_rows("rows", rows)
+    W = _stack("messages", _checked_dict("messages", messages), field)
     columns, L = rows.shape[1], W.shape[1]
     if len(W) != len(messages):
         raise ValueError(f"{len(messages)} messages have {len(W)} rows: make each one flat row")
-    if columns % _whole("split", split) or L % split:
+    if columns % _integer("split", split) or L % split:
         raise ValueError(f"split = {split} must divide L = {L} and the {columns} columns of rows")
+    limits.check("the answer's size", len(rows) * L // split, limits.MESSAGE_SYMBOLS, "lower L")
 
-    held = _marks(list(messages), K=columns // split).repeat(split)
-    trespass = np.flatnonzero((rows != 0).any(axis=0) & ~held)
-    if len(trespass):
-        k = trespass[0] // split + 1
-        raise ValueError(f"the rows use W{k}, which is not among the messages: it must cancel")
+    held = _mask(list(messages), K=columns // split).repeat(split)
+    used_but_lacked = np.flatnonzero((rows != 0).any(axis=0) & ~held)
+    if len(used_but_lacked):
+        k = used_but_lacked[0] // split + 1
+        raise ValueError(f"the rows use W{k}, so messages must have an entry for dataset {k}")
     in_order = np.argsort(list(messages))
     return field.wrap(code.encode(field, rows[:, held], W[in_order], split))
 
 
 def decode(F: Array, sent: Mapping[int, Array], answers: Mapping[int, Array]) -> Array:
-    """F·W from the answers that arrived, which are taken on trust; or `dlsc.NotDecodable`.
+    """Return F·W from the answers that arrived, or raise `dlsc.NotDecodable` if they fall short.
+
+    The answers are not checked, so a wrong answer gives a wrong result.
 
     Args:
-        F: The demand, without its padding.
-        sent: {worker: its rows}, as they were given to `encode`.
+        F: The demand, without the extra rows from `pad`.
+        sent: {worker: its rows of coefficients}, as they were given to `encode`.
         answers: {worker: its answer}, for the workers that answered.
     """
-    field, F = _read("F", F)
-    sent, answers = _dict("sent", sent), _dict("answers", answers)
+    field, F = _field_and_rows("F", F)
+    sent, answers = _checked_dict("sent", sent), _checked_dict("answers", answers)
     if not answers:
         raise TypeError("answers must have one entry or more: pass {worker: its answer}")
     for n, answer in answers.items():
         if n not in sent or len(np.atleast_2d(answer)) != len(np.atleast_2d(sent[n])):
             raise ValueError(f"sent must have a row for each row of the answer of worker {n}")
     rows = _stack("sent", {n: sent[n] for n in answers}, field)
-    split, rest = divmod(rows.shape[1], F.shape[1])
+    (Kc, K), columns = F.shape, rows.shape[1]
+    split, rest = divmod(columns, K)
     if rest:
-        raise ValueError(f"sent has {rows.shape[1]} columns, no multiple of K = {F.shape[1]}")
-    limits.check("the size of F ⊗ I", F.size * split**2, limits.COEFFICIENTS, "split less")
+        raise ValueError(f"the rows in sent must have a multiple of K = {K} columns, not {columns}")
+    entries = Kc * split * max(columns, len(rows))  # in F ⊗ I, or in the decoding matrix
+    limits.check("the system's size", entries, limits.COEFFICIENTS, "use fewer rows or pieces")
 
     # A worker without messages has rows of zeros and sends no symbols, so it is left out.
     senders = [n for n in answers if np.size(answers[n]) or np.count_nonzero(sent[n])]
@@ -162,17 +173,22 @@ def decode(F: Array, sent: Mapping[int, Array], answers: Mapping[int, Array]) ->
     if senders:
         rows = _stack("sent", {n: sent[n] for n in senders}, field)
         X = _stack("answers", {n: answers[n] for n in senders}, field)
+        limits.check("the size of F·W", Kc * split * X.shape[1], limits.MESSAGE_SYMBOLS, "lower L")
         value = code.decode(field, F, rows, X, split)
     if value is None:
         raise code.NotDecodable(
-            f"the rows of workers {set(map(int, answers))} do not span F: it takes Nr workers, "
-            "a demand that is padded to Nr·K/N rows, and one that is generic (Remark 3)",
+            f"the rows of workers {set(map(int, answers))} do not span F: decoding needs Nr "
+            "workers, and a demand that is generic (Remark 3) and padded to Nr·K/N rows",
             answers,
         )
     return field.wrap(value)
 
 
-def _whole(name: str, value: Any, least: int = 1, most: int | None = None, why: str = "") -> int:
+def _integer(name: str, value: Any, least: int = 1, most: int | None = None, why: str = "") -> int:
+    """Return `value` as an int, or raise unless it is an integer from `least` to `most`.
+
+    The error calls the value `name`, and adds the text `why` if the value is out of range.
+    """
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     if int(value) < least:
@@ -182,22 +198,25 @@ def _whole(name: str, value: Any, least: int = 1, most: int | None = None, why: 
     return int(value)
 
 
-def _marks(datasets: Iterable[int], K: int) -> Array:
-    """K booleans, from labels."""
+def _mask(datasets: Iterable[int], K: int) -> Array:
+    """Return K booleans that are True at the given datasets, which are numbered from 1."""
     if isinstance(datasets, Mapping) or not isinstance(datasets, Iterable):
-        raise TypeError(f"datasets must be one worker's labels, such as held[1], not {datasets!r}")
-    labels = [_whole("a dataset", k, most=K, why=": labels run from 1 to K") for k in datasets]
-    return np.isin(np.arange(1, K + 1), labels)
+        raise TypeError(f"datasets must list one worker's datasets, like held[1], not {datasets!r}")
+    held = [_integer("a dataset's number", k, most=K) for k in datasets]
+    return np.isin(np.arange(1, K + 1), held)
 
 
-def _dict(name: str, value: Any) -> Mapping[int, Array]:
+def _checked_dict(name: str, value: Any) -> Mapping[int, Array]:
     if not isinstance(value, Mapping):
-        raise TypeError(f"{name} must be a dict by label, not {shortened(value)}")
+        raise TypeError(f"{name} must be a dict with numbers as keys, not {shortened(value)}")
     return value
 
 
-def _read(name: str, A: Any) -> tuple[Field, Array]:
-    """The field of a galois array, and its entries as a plain matrix. A flat array is one row."""
+def _field_and_rows(name: str, A: Any) -> tuple[Field, Array]:
+    """Return the field of the galois array A, and its entries as a two-dimensional NumPy array.
+
+    A one-dimensional A becomes a single row. An error refers to A as `name`.
+    """
     if not is_galois(type(A)):
         raise TypeError(
             f"{name} must be a galois array, since a {type(A).__name__} has no field: "
@@ -210,14 +229,17 @@ def _read(name: str, A: Any) -> tuple[Field, Array]:
 
 
 def _stack(name: str, arrays: Mapping[int, Array], field: Field) -> Array:
-    """The rows of all the arrays, which must be of this field and of one length."""
-    parts = []
-    for label, A in arrays.items():
-        its_field, rows = _read(f"{name}[{label}]", A)
+    """Return the rows of all the galois `arrays` as one NumPy matrix.
+
+    The arrays must be over `field`, with rows of one length. An error refers to them as `name`.
+    """
+    matrices = []
+    for number, A in arrays.items():
+        its_field, rows = _field_and_rows(f"{name}[{number}]", A)
         if its_field.name != field.name:
-            raise ValueError(f"{name}[{label}] is over {its_field.name}: use {field.name} for all")
-        parts.append(rows)
-    lengths = {rows.shape[1] for rows in parts}
+            raise ValueError(f"{name}[{number}] is over {its_field.name}: use {field.name} for all")
+        matrices.append(rows)
+    lengths = {rows.shape[1] for rows in matrices}
     if len(lengths) > 1:
         raise ValueError(f"the rows in {name} must have one length, not {lengths}")
-    return np.concatenate(parts) if parts else field.zeros(0, 0)
+    return np.concatenate(matrices) if matrices else field.zeros(0, 0)

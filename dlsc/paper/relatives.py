@@ -1,4 +1,4 @@
-"""Section II-B: earlier schemes that solve special cases of the problem (notebooks/09)."""
+"""Section II-B: earlier schemes that solve special cases of the problem. Chapter 9 teaches them."""
 
 from collections.abc import Iterator
 
@@ -13,12 +13,13 @@ from .regimes import mixtures
 
 
 def short_dot_code(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) -> Block:
-    """Short-Dot: one row from each worker, if each dataset has N - Nr + Kc holders. The cost is Nr.
+    """Return the Short-Dot code, in which each worker sends one row. The cost is Nr.
 
-    Take a Vandermonde matrix with N columns; call its first N - Nr rows H and the next Kc rows E.
-    The N coefficients of dataset k are a vector x that is 0 off its holders, with H x = 0 and
-    E x = column k of F. The N answers X then have H X = 0 and E X = F·W. Any N - Nr columns of H
-    are independent, so the master can solve H X = 0 for the answers that it lacks.
+    The assignment Z must put each dataset on N - Nr + Kc workers. Take a Vandermonde matrix with N
+    columns; call its first N - Nr rows H and the next Kc rows E. The N workers' coefficients on
+    dataset k are a vector x with H x = 0 and E x = column k of F, which is 0 for the workers that
+    lack the dataset. The N answers X then have H X = 0 and E X = F·W. Any N - Nr columns of H are
+    independent, so the master can solve H X = 0 for the answers that did not arrive.
     """
     (N, K), Kc = Z.shape, len(F)
     H, E = np.split(vandermonde(field, N - Nr + Kc, N, rng), [N - Nr])
@@ -34,19 +35,23 @@ def short_dot_code(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) ->
 
 
 def gradient_code(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) -> Iterator[Block]:
-    """Gradient coding: a code for W_1 + … + W_K, used once for each row of F. The cost is Nr·Kc.
+    """Yield a gradient code for each row of F. The cost is Nr·Kc.
 
-    That code is Short-Dot with Kc = 1. Row j is the sum of the messages f_{j,k} W_k.
+    A gradient code delivers the sum W_1 + … + W_K, and is Short-Dot with Kc = 1. For row j of F, it
+    is applied to the scaled messages f_{j,k} W_k.
     """
-    plain_sum = short_dot_code(field, np.ones((1, Z.shape[1]), field.dtype), Z, Nr, rng)
+    ones = np.ones((1, Z.shape[1]), field.dtype)
+    sum_code = short_dot_code(field, ones, Z, Nr, rng)
     for f_j in F:
-        yield Block(f_j[None], field.multiply(np.asarray(plain_sum.sends), f_j))
+        yield Block(f_j[None], field.multiply(np.asarray(sum_code.sends), f_j))
 
 
 def uncoded_shares(field: Field, F: Array, Z: Array) -> Iterator[Block]:
-    """No coding across workers: F·W is a sum over the groups of datasets with the same holders.
+    """Yield the sub-problems of a scheme with no coding across workers.
 
-    Each holder sends a basis of its group's share, and the master needs one holder of each group.
+    F·W is a sum with one term for each group of datasets that the assignment Z puts on the same
+    workers. Each of those workers sends a basis of the rows of F restricted to the group, so the
+    master needs any one of them for each group.
     """
     K = Z.shape[1]
     for holders, datasets in groups(Z):

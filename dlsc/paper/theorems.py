@@ -10,31 +10,40 @@ from typing import Literal
 
 
 def least_M(K: int, N: int, Nr: int) -> int:
-    """Lemma 1: each dataset needs N - Nr + 1 holders. Theorems 1 to 4 are for this M."""
+    """Return the least computation cost M, the most datasets that one worker holds (Lemma 1).
+
+    Each dataset must be on N - Nr + 1 workers. Theorems 1 to 4 assume this M.
+    """
     return ceil(Fraction(K * (N - Nr + 1), N))
 
 
 def converse(K: int, N: int, Nr: int, Kc: int) -> int:
-    """Theorem 1, where N divides K: no scheme costs less, on any assignment.
+    """Return the lower bound of Theorem 1 on the communication cost, where N divides K.
 
-    Each worker has a group of at least ⌈K / C(N, N - Nr + 1)⌉ datasets with the same holders. If
-    the group's other holders are the stragglers, it must send that group's share of F·W alone. And
-    F·W itself is Kc messages.
+    It holds for every scheme and assignment at the least M. Each worker holds some group of at
+    least ⌈K / C(N, N - Nr + 1)⌉ datasets that are all on the same workers. If those other workers
+    are the stragglers, it alone must send the group's contribution to F·W. The cost is also at
+    least Kc, which is the size of F·W.
     """
-    # There are C(N, N - Nr + 1) sets of holders. Any number above K gives a group of 1, and
-    # C(N, j) ≥ 2^j up to the middle, so a huge binomial need not be worked out.
+    # There are C(N, N - Nr + 1) = C(N, Nr - 1) sets of holders, which can be a huge number. But any
+    # number above K gives a group of 1. Since C(N, j) ≥ 2^j for j ≤ N/2, j can be capped at the
+    # number of bits of K.
     holder_sets = comb(N, min(N - Nr + 1, Nr - 1, K.bit_length()))
     group = ceil(Fraction(K, holder_sets))
     return max(Nr * min(Kc, group), Kc)
 
 
 def rounds(K: int, N: int) -> int:
-    """⌈K/N⌉, our a: the rounds of N datasets. Theorem 5 fills the last with virtual ones."""
+    """Return ⌈K/N⌉, the number of datasets per worker if each were on only one, rounded up.
+
+    It is also the number of rounds if the datasets are dealt out N at a time. Theorem 5 fills the
+    last round with virtual datasets.
+    """
     return ceil(Fraction(K, N))
 
 
 def regime(K: int, N: int, Nr: int, Kc: int) -> Literal["small", "middle", "large"]:
-    """Which of the three cases of Theorems 2 and 5 applies."""
+    """Return which case of Theorems 2 and 5 applies, by comparing Kc with ⌈K/N⌉ and ⌈K/N⌉·Nr."""
     a = rounds(K, N)
     if Kc < a:
         return "small"
@@ -44,10 +53,11 @@ def regime(K: int, N: int, Nr: int, Kc: int) -> Literal["small", "middle", "larg
 
 
 def achievable(K: int, N: int, Nr: int, Kc: int) -> int:
-    """Theorems 2 and 5: the cost of the paper's scheme.
+    """Return the communication cost of the paper's scheme (Theorems 2 and 5).
 
     Where N divides K, no scheme on the cyclic assignment costs less (Theorem 4). Theorem 3 lists
-    cases in which it equals the `converse`, so that no scheme at all costs less.
+    cases in which this cost equals the lower bound of Theorem 1, so that no scheme at all costs
+    less.
     """
     costs = {"small": Nr * Kc, "middle": Nr * rounds(K, N), "large": Kc}
     return costs[regime(K, N, Nr, Kc)]

@@ -12,11 +12,11 @@ from .theorems import rounds
 
 
 def real_positions(K: int, N: int) -> list[int]:
-    """Appendix E: where the K real datasets stand among ⌈K/N⌉·N effective ones.
+    """Return the positions of the K real datasets among the ⌈K/N⌉·N effective ones (Appendix E).
 
-    They fill whole rounds of N. The last b = K mod N are spread over one more round, in steps of
-    ⌊N/b⌋ and then of ⌈N/b⌉. So a worker holds at most ⌈(N - Nr + 1) / ⌊N/b⌋⌉ of those, which gives
-    the computation cost M₁ of Theorem 5.
+    With b = K mod N, the first K - b datasets take the first positions. The other b are spread over
+    the last N positions, in steps of ⌊N/b⌋ and then of ⌈N/b⌉. So a worker holds at most
+    ⌈(N - Nr + 1) / ⌊N/b⌋⌉ of those b, which gives the computation cost M₁ of Theorem 5.
 
     >>> real_positions(3, 6), real_positions(10, 6)
     ([0, 2, 4], [0, 1, 2, 3, 4, 5, 6, 7, 8, 10])
@@ -33,19 +33,19 @@ def real_positions(K: int, N: int) -> list[int]:
 def with_virtual_datasets(
     field: Field, F: Array, N: int, Nr: int, rng: Generator
 ) -> tuple[Array, list[Block]]:
-    """The assignment and the sub-problems of Theorem 5. The cost is that of ⌈K/N⌉·N datasets.
+    """Return the assignment and the sub-problems of the scheme of Theorem 5, for any K and N.
 
-    Fill the last round with virtual datasets, whose messages are 0. Their columns of F do not
-    change F·W, so they can be random, which keeps F generic. Run the scheme of Section IV on all
-    effective datasets, and drop the virtual columns from what the workers send.
+    Add virtual datasets, whose messages are 0, until N divides the number of datasets. Their
+    columns of F do not change F·W, so they can be random, which keeps F generic. Run the scheme of
+    Section IV on all ⌈K/N⌉·N datasets, and drop the virtual columns from what the workers send.
     """
     Kc, K = F.shape
     effective, real = rounds(K, N) * N, real_positions(K, N)
     wide = field.random(rng, Kc, effective).astype(F.dtype)
     wide[:, real] = F
     Z = cyclic_assignment(effective, N, Nr)
-    blocks = [
-        Block(demand[:, real], [rows[:, real] for rows in sends], packet)
-        for demand, sends, packet in cyclic_scheme(field, wide, Z, Nr, rng)
-    ]
+    blocks = []
+    for demand, sends, packet in cyclic_scheme(field, wide, Z, Nr, rng):
+        real_sends = [rows[:, real] for rows in sends]
+        blocks.append(Block(demand[:, real], real_sends, packet))
     return Z[:, real], blocks

@@ -1,4 +1,4 @@
-"""`dlsc.paper` by itself: against plain integers, and as the reference for `Scheme`."""
+"""`dlsc.paper` is checked against Python's integers, and `Scheme` is checked against it."""
 
 from itertools import combinations
 
@@ -14,6 +14,7 @@ from dlsc.paper.virtual import with_virtual_datasets
 
 GF = galois.GF(P, compile="python-calculate")
 GF7 = galois.GF(7, compile="python-calculate")
+TALL = GF7.Ones((10**5, 1))
 
 
 def answers_of(sent, held, W, split=1):
@@ -86,6 +87,9 @@ def test_a_worker_with_only_virtual_datasets_answers_too(K, N, Nr, Kc, shortest)
         lambda: pad(GF7.Ones((1, 4)), np.int64(2**62)),
         lambda: mixtures(GF7.Ones((2, 10**5)), [1]),
         lambda: decode(GF7([[1]]), {1: GF7.Ones((1, 10**6))}, {1: GF7([1])}),
+        lambda: encode(TALL, {1: TALL.T}),
+        lambda: decode(TALL, {1: TALL}, {1: TALL}),
+        lambda: decode(TALL, {1: GF7([1])}, {1: TALL.T}),
     ],
 )
 def test_a_huge_matrix_is_refused_before_it_is_allocated(call):
@@ -140,12 +144,12 @@ def test_a_scheme_agrees_with_the_plain_encoder_and_decoder(K, N, Nr, Kc, builde
     scheme = builder(F, N, Nr)
     W = field(generic(K, 2 * scheme.split, q=q))
     sent = {n: scheme.encoder(n) for n in scheme.assignment}
-    plain, careful = answers_of(sent, scheme.assignment, W, scheme.split), scheme.encode_all(W)
-    assert all(plain[n].tolist() == careful[n].symbols.tolist() for n in sent)
+    by_paper, by_scheme = answers_of(sent, scheme.assignment, W, scheme.split), scheme.encode_all(W)
+    assert all(by_paper[n].tolist() == by_scheme[n].symbols.tolist() for n in sent)
     for size in Nr, N:
         for A in combinations(sent, size):
-            expected = decode(F, sent, {n: plain[n] for n in A})
-            assert scheme.decode([careful[n] for n in A]).tolist() == expected.tolist()
+            expected = decode(F, sent, {n: by_paper[n] for n in A})
+            assert scheme.decode([by_scheme[n] for n in A]).tolist() == expected.tolist()
 
 
 ROW, ONE = GF7([[1, 2, 0]]), GF7([1, 1])
@@ -163,9 +167,9 @@ ROW, ONE = GF7([[1, 2, 0]]), GF7([1, 1])
         (lambda: pad(GF7.Ones((3, 4)), 2), "Kc = 3 must be at most m = 2"),
         (lambda: mixtures([[1, -10]], [1]), "rows must be a galois array"),
         (lambda: mixtures(GF7.Ones((1, 2, 2)), [1]), r"shape \(1, 2, 2\)"),
-        (lambda: mixtures(ROW, [0, 1]), "at least 1, not 0: labels run from 1"),
-        (lambda: mixtures(ROW, 1), "one worker's labels"),
-        (lambda: mixtures(ROW, cyclic(3, 3, 2)), "one worker's labels"),
+        (lambda: mixtures(ROW, [0, 1]), "number must be at least 1, not 0"),
+        (lambda: mixtures(ROW, 1), "one worker's datasets"),
+        (lambda: mixtures(ROW, cyclic(3, 3, 2)), "one worker's datasets"),
         (lambda: mixtures(ROW, [4]), "at most 3, not 4"),
         (lambda: encode(ROW, [ONE, ONE]), "messages must be a dict"),
         (lambda: encode(ROW, {1: ONE, 3: ONE}), "use W2"),
@@ -177,7 +181,7 @@ ROW, ONE = GF7([[1, 2, 0]]), GF7([1, 1])
         (lambda: encode(ROW, {1: ONE}, split=3), "split = 3 must divide L = 2"),
         (lambda: decode(ROW, {1: ROW}, {2: ONE}), "worker 2"),
         (lambda: decode(ROW, {1: ROW}, {1: GF7.Ones((2, 2))}), "worker 1"),
-        (lambda: decode(ROW, {1: ONE}, {1: ONE}), "no multiple of K = 3"),
+        (lambda: decode(ROW, {1: ONE}, {1: ONE}), "multiple of K = 3 columns, not 2"),
         (lambda: decode(ROW, {1: ROW}, {}), "one entry or more"),
     ],
 )

@@ -1,21 +1,22 @@
-"""`python -m benchmarks [PART …]`; exits with 1 if a target is missed."""
+"""`python -m benchmarks [NAME …]` runs benchmarks, and exits with 1 if a target is missed."""
 
 import importlib
 import platform
 import sys
 
-# Scale comes first, because a child process inherits its parent's peak of memory.
-PARTS = ["scale", "speed", "design", "small", "cluster", "notebooks"]
+# "scale" runs first, because it measures the peak memory of child processes, which inherit their
+# parent's peak. "notebooks", the last, runs only when it is named.
+BENCHMARKS = ["scale", "speed", "design", "small", "cluster", "notebooks"]
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or PARTS[:-1]
-    if unknown := set(chosen) - set(PARTS):
-        sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(PARTS)}")
+    chosen = sys.argv[1:] or BENCHMARKS[:-1]
+    if unknown := set(chosen) - set(BENCHMARKS):
+        sys.exit(f"no benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}")
     print(f"Python {platform.python_version()}, {platform.system()} on {platform.machine()}")
     missed = 0
-    for part in sorted(chosen, key=PARTS.index):
-        print(f"\n{part}")
-        for row in importlib.import_module(f"benchmarks.{part}").rows():
+    for name in sorted(chosen, key=BENCHMARKS.index):
+        print(f"\n{name}")
+        for row in importlib.import_module(f"benchmarks.{name}").rows():
             verdict = f"{row.target}: {'ok' if row.met else 'MISSED'}" if row.target else ""
             print(f"  {row.what:58} {row.measured:42} {verdict}", flush=True)
             missed += not row.met

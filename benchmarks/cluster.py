@@ -1,4 +1,4 @@
-"""Rounds on local worker processes. Work and delay are injected sleeps."""
+"""Measures `Master` on local worker processes. Sleeping stands in for work and for delays."""
 
 import logging
 import statistics
@@ -18,15 +18,18 @@ from .timing import Row, seconds, speedup
 
 N, Nr, WORK = 4, 3, 0.1
 DATA = np.random.default_rng(0).standard_normal((N, 10**4))
-LARGE, LIMIT = 100 * 10**6, "560 MiB"  # bytes in a dataset, and a worker's memory
+LARGE, LIMIT = 100 * 10**6, "560 MiB"  # the bytes in a large dataset, and a worker's memory limit
 
 
 def compute(dataset: Any, work: float, slow: str | None = None) -> Any:
+    """Sleep for `work` seconds, or 20 times as long on the worker at the address `slow`."""
     time.sleep(work * (20 if get_worker().address == slow else 1))
     return dataset
 
 
-def typical(one_round: Callable[[], Any], rounds: int) -> float:
+def median_time(one_round: Callable[[], Any], rounds: int) -> float:
+    """Return the median time of so many calls of `one_round`, checking each call's result."""
+
     def checked() -> None:
         if not np.allclose(one_round(), DATA.sum(axis=0)):
             raise AssertionError("a round gave a wrong value")
@@ -40,14 +43,14 @@ def round_times() -> Iterator[Row]:
         client, addresses = master.client, list(master.addresses.values())
         placed = [client.scatter([d], [a])[0] for d, a in zip(DATA, addresses, strict=True)]
 
-        def plain(*args: Any) -> Any:
+        def uncoded_round(*args: Any) -> Any:
             pairs = zip(placed, addresses, strict=True)
             tasks = [client.submit(compute, d, *args, workers=[a], pure=False) for d, a in pairs]
             return sum(client.gather(tasks))
 
         def both(rounds: int, *args: Any) -> tuple[float, float]:
-            theirs = typical(lambda: plain(*args), rounds)
-            return typical(lambda: master.run(*args).value[0], rounds), theirs
+            theirs = median_time(lambda: uncoded_round(*args), rounds)
+            return median_time(lambda: master.run(*args).value[0], rounds), theirs
 
         for what, work, rounds in ("no work", 0, 200), ("0.1 s a dataset", WORK, 10):
             ours, theirs = both(rounds, work)
@@ -61,7 +64,7 @@ def round_times() -> Iterator[Row]:
             return sum(process.memory_info().rss for process in [me, *me.children(recursive=True)])
 
         before = memory()
-        typical(lambda: master.run(0).value[0], 1000)
+        median_time(lambda: master.run(0).value[0], 1000)
         ratio = memory() / before
         yield Row(
             "memory of all processes, after 1000 more rounds",
@@ -75,7 +78,10 @@ def round_times() -> Iterator[Row]:
 
 
 def moving_straggler() -> Row:
-    """Ten datasets on five workers, of which one, drawn anew each round, is ten times slower."""
+    """Compare rounds with and without coding, when a random worker is ten times slower in each.
+
+    There are ten datasets on five workers.
+    """
     data = np.random.default_rng(0).standard_normal((10, 10**4))
     slow_workers = np.random.default_rng(0).integers(1, 6, size=60).tolist()
 
@@ -94,7 +100,7 @@ def moving_straggler() -> Row:
     with dlsc.Master(dlsc.design(np.ones(10), 5, 4), delayed_on, data) as coded:
         uncoded = dlsc.baselines.uncoded(np.ones(10), 5)
         with dlsc.Master(uncoded, delayed_on, data, coded.client) as waiting:
-            theirs = mean_round(waiting, slow_workers[:10])  # its rounds are all alike
+            theirs = mean_round(waiting, slow_workers[:10])  # few suffice: all take equally long
         ours = mean_round(coded, slow_workers)
     return speedup("a new worker 10× slower in each round, against no code", (ours, theirs), 2)
 
@@ -104,7 +110,10 @@ def large(k: int) -> Any:
 
 
 def large_datasets(kind: str, make: Callable[[int], Any], most: float) -> Row:
-    """Three datasets, two on each worker: every worker must live, and the master stay small."""
+    """Measure the master's peak memory with three large datasets, which `make(k)` creates.
+
+    The target is that no worker dies, and that the peak is at most `most` times the data's size.
+    """
     with Client(
         n_workers=3,
         threads_per_worker=1,

@@ -1,4 +1,4 @@
-"""Each notebook on one core, as on Binder: its time, and the memory of all its processes."""
+"""Measures each notebook's time and peak memory when it runs on one core, as on Binder."""
 
 import os
 import time
@@ -16,7 +16,10 @@ SECONDS, SECONDS_WITH_WORKERS, GIGABYTES = 20, 30, 1
 
 
 def resident() -> int:
-    """Of the kernel and its children. Pages that they share count once for each."""
+    """Return the resident memory, in bytes, of the notebook's kernel and all its child processes.
+
+    Memory that several processes share is counted once for each.
+    """
     total = 0
     for process in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
@@ -25,7 +28,7 @@ def resident() -> int:
 
 
 def processor_time() -> float:
-    """Of the child processes that have ended."""
+    """Return the processor time, in seconds, used by the child processes that have ended."""
     times = os.times()
     return times.children_user + times.children_system
 

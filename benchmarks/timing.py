@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""Timing functions, and the rows of results that every benchmark yields."""
 
 import time
 from collections.abc import Callable
@@ -10,6 +10,8 @@ P = 2**31 - 1
 
 
 class Row(NamedTuple):
+    """One line of results: what was measured, its value, any target, and whether that was met."""
+
     what: str
     measured: str
     target: str = ""
@@ -17,6 +19,7 @@ class Row(NamedTuple):
 
 
 def uniform(q: int, *shape: int) -> Any:
+    """Return an array of random integers below q, which is always the same for one shape."""
     return np.random.default_rng(shape).integers(q, size=shape, dtype=np.min_scalar_type(q - 1))
 
 
@@ -29,10 +32,11 @@ def seconds(work: Callable[[], object]) -> float:
 def race(
     ours: Callable[[], Any], theirs: Callable[[], Any], same: Callable[[Any, Any], Any]
 ) -> tuple[float, float]:
-    """The least times of the two, after a warm-up whose results `same` must accept.
+    """Time two functions, and return the shortest time of each, in seconds.
 
-    They take turns in bursts, with a pause between: BLAS's threads spin for a while after a call,
-    and would take a core from the other side.
+    Both are first called once, and `same` must accept their two results. Then they take turns at a
+    run of calls, with a pause before each run. Without the pause, BLAS's threads would still be
+    spinning after one function's call, and would take a core from the other.
     """
     start = time.perf_counter()
     if not same(ours(), theirs()):
@@ -47,6 +51,7 @@ def race(
 
 
 def speedup(what: str, times: tuple[float, float], least: float) -> Row:
+    """Return a row for the `times` (ours, theirs), with the target of a speed-up of `least`."""
     ours, theirs = times
     measured = f"{theirs / ours:.2f}× ({1e3 * ours:.1f} ms against {1e3 * theirs:.1f})"
     return Row(what, measured, f"≥ {least:.3g}×", theirs / ours >= least)

@@ -1,8 +1,9 @@
 """The executable companion to "Distributed Linearly Separable Computation".
 
-The paper is in `dlsc.paper`: a small library by itself, to be read first. All else is built on top
-of it, and someone who wants to see how the paper works may ignore it. `Scheme` adds the care that
-real inputs need, `design` searches our own constructions too, and `Master` runs on real workers.
+To see how the paper works, read `dlsc.paper`, which is a small library by itself. The rest of the
+package is built on it. `paper_scheme` builds the paper's scheme for a demand, and `design` also
+tries our own constructions and picks the cheapest. Both return a `Scheme`, which encodes, decodes
+and checks its inputs and results. `Master` runs a scheme on worker processes.
 
 >>> import dlsc
 >>> scheme = dlsc.design([[1, 1, 1], [1, 2, 3]], N=3, Nr=2, field="integer")

@@ -1,4 +1,4 @@
-"""The relatives of Section II-B, each a verified `Scheme`, to compare with the paper's."""
+"""Earlier schemes to compare with the paper's (Section II-B), each built as a verified `Scheme`."""
 
 from fractions import Fraction
 
@@ -15,20 +15,20 @@ __all__ = ["gradient_coding", "short_dot", "uncoded"]
 def gradient_coding(
     F: Matrix, N: int, Nr: int, field: FieldChoice | None = None, seed: int = 0
 ) -> Scheme:
-    """Gradient coding, once for each row of F.
+    """Build the scheme that uses gradient coding separately for each row of F.
 
     Args:
         F: The Kc × K demand.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
-        field: As for `dlsc.design`.
-        seed: Decides the coefficients over the reals.
+        field: The field to compute in, chosen as in `dlsc.design`.
+        seed: The seed of the random coefficients that are used over the reals.
 
     Returns:
-        A scheme at the least M, which costs Nr·Kc.
+        A scheme of communication cost Nr·Kc, in which each dataset is on N - Nr + 1 workers.
 
     Raises:
-        ValueError: The field has fewer than N elements, or an argument breaks a rule.
+        ValueError: The field has fewer than N elements, or an argument is invalid.
 
     Example:
         >>> print(gradient_coding([[1, 1, 1], [1, 2, 3]], N=3, Nr=2).cost)
@@ -43,20 +43,21 @@ def gradient_coding(
 def short_dot(
     F: Matrix, N: int, Nr: int, field: FieldChoice | None = None, seed: int = 0
 ) -> Scheme:
-    """Short-Dot: one row from each worker, for more computation.
+    """Build the Short-Dot scheme, in which workers hold more datasets but send one combination.
 
     Args:
         F: The Kc × K demand, with Kc ≤ Nr.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
-        field: As for `dlsc.design`.
-        seed: Decides the coefficients over the reals.
+        field: The field to compute in, chosen as in `dlsc.design`.
+        seed: The seed of the random coefficients that are used over the reals.
 
     Returns:
-        A scheme that costs Nr, at M = ⌈K(N - Nr + Kc)/N⌉.
+        A scheme of communication cost Nr, in which a worker holds up to M = ⌈K(N - Nr + Kc)/N⌉
+        datasets.
 
     Raises:
-        ValueError: Kc > Nr, the field has fewer than N elements, or an argument breaks a rule.
+        ValueError: Kc > Nr, the field has fewer than N elements, or an argument is invalid.
 
     Example:
         >>> scheme = short_dot([[1, 1, 1, 1], [1, 2, 3, 4]], N=4, Nr=3)
@@ -75,18 +76,20 @@ def short_dot(
 
 
 def uncoded(F: Matrix, N: int, field: FieldChoice | None = None) -> Scheme:
-    """Each dataset on one worker, which sends its share of F. The master waits for all.
+    """Build the scheme without coding, in which the master must wait for all N workers.
+
+    Each dataset is on one worker, and each worker sends what its datasets contribute to F·W.
 
     Args:
         F: The Kc × K demand.
         N: The number of workers.
-        field: As for `dlsc.design`.
+        field: The field to compute in, chosen as in `dlsc.design`.
 
     Returns:
         A scheme with Nr = N and M = ⌈K/N⌉.
 
     Raises:
-        ValueError: An argument breaks a rule.
+        ValueError: An argument is invalid.
 
     Example:
         >>> scheme = uncoded([1, 1, 1, 1], N=2)
@@ -108,10 +111,11 @@ def _check_field(problem: Problem) -> None:
 
 
 def _task(problem: Problem, sure_to_answer: int) -> Task:
-    """With so many holders of each dataset sure to answer, and with all the rows of F.
+    """Return the input for building a baseline: the whole demand F, and a cyclic assignment.
 
-    `design` would first drop the dependent rows. A baseline must not, or it would cost less than
-    the scheme that it stands for.
+    Each dataset is on N - Nr + `sure_to_answer` workers, so at least `sure_to_answer` of them are
+    among any Nr. Unlike `design`, this keeps the dependent rows of F. Without them, a baseline
+    would cost less than the published scheme does.
     """
     Z = evenly_cyclic(problem.K, problem.N, copies=problem.N - problem.Nr + sure_to_answer)
     return Task(

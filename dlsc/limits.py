@@ -1,29 +1,31 @@
-"""Limits on size. Each is checked from the parameters, before the thing is allocated."""
+"""Limits on the size of a problem. Each is checked before the memory or the time is spent."""
 
 import math
 
 # The problem
 WORKERS = 2_000  # N
 DATASETS = 100_000  # K
-DEMAND_ENTRIES = 2**22  # of F
-MESSAGE_SYMBOLS = 2**32  # in one call to encode
-FIELD_BITS = 192  # of q: galois needs a primitive root, hence the factors of q - 1
+DEMAND_ENTRIES = 2**22  # the entries of F
+MESSAGE_SYMBOLS = 2**32  # the symbols in one call to `encode`
+FIELD_BITS = 192  # the bits of q; galois needs a primitive root, which means factoring q - 1
 
 # The memory that a scheme takes
-SPLIT = 2_000  # pieces of one message
-MATRIX_ENTRIES = 2**23  # of one matrix that is eliminated
-COEFFICIENTS = 2**25  # of a scheme's blocks together, and of one worker's encoder
-FILE_BYTES = 2**28  # of a saved scheme
+SPLIT = 2_000  # the pieces that one message is cut into
+MATRIX_ENTRIES = 2**23  # the entries of one matrix that is row-reduced
+COEFFICIENTS = 2**25  # the coefficients of a whole scheme, of one encoder or of one decoder
+FILE_BYTES = 2**28  # the size of a saved scheme
 
-# The time that it takes, as the entries of all the matrices that are eliminated
-BUILD_ENTRIES = 2**29  # to build it
-VERIFY_ENTRIES = 2**35  # to verify it on every set of workers
+# The time that a scheme takes, measured by the entries of all the matrices that are row-reduced
+BUILD_ENTRIES = 2**29  # to build the scheme
+VERIFY_ENTRIES = 2**35  # to verify the scheme on every set of workers
 
-_TOO_LONG_TO_READ = 10**15  # from here on, an error gives only the power of ten
+_TOO_LONG_TO_READ = 10**15  # an error gives a size this large only as a power of ten
 
 
 def check(what: str, value: float, limit: float, way_out: str) -> None:
-    """Refuse a size past its limit.
+    """Raise `ValueError` if `value` is above `limit`.
+
+    In the error, `what` names the quantity, and `way_out` tells the user what to do instead.
 
     >>> check("the split", 11440, 2000, "use design")
     Traceback (most recent call last):

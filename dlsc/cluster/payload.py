@@ -39,9 +39,7 @@ def pack(
             "each row is a dataset, or else a list of its columns or of smaller frames"
         )
     check_order(datasets, range(1, scheme.K + 1), scheme.code.demand.names)
-    packed = {}
-    for k, dataset in enumerate(datasets, 1):
-        packed[k] = _pack_dataset(dataset, k, client)
+    packed = {k: _pack_dataset(dataset, k, client) for k, dataset in enumerate(datasets, 1)}
     if len(packed) != scheme.K:
         raise ValueError(
             f"the scheme has K = {scheme.K} datasets, but {len(packed)} were given. {TRANSPOSE}"

@@ -56,10 +56,10 @@ class ExtensionField(FiniteField):
         return binary and used_enough and small_enough
 
     def _by_tables(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
-        """Write A·B into `out` by table look-up, where B is the stacked `B_stack`.
+        """Write A·B into `out` by table look-up, which works only in GF(2^m).
 
-        For each column of A, a table holds its product with every field element. The products are
-        added by XOR, so this works only in GF(2^m).
+        B is the matrices of `B_stack` placed one under another. For each column of A, a table holds
+        that column times every field element. The entries that are looked up are added by XOR.
         """
         elements = np.arange(self.order)
         multiples = self.multiply(A.T[:, None], elements[:, None])  # [k, x, i] is A[i, k] · x
@@ -71,9 +71,10 @@ class ExtensionField(FiniteField):
             out[:, columns] = total.T
 
     def _all_at_once(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
-        """Write A·B into `out`, where B is the stacked `B_stack`, forming all terms in one array.
+        """Write A·B into `out`, by forming all the products A[i, k] · B[k, j] in one array.
 
-        This suits a product so small that all its terms fit in the processor's cache.
+        B is the matrices of `B_stack` placed one under another. This method suits matrices so small
+        that the array fits in the processor's cache.
         """
         left = self.wrap(A)
         right = self.wrap(np.concatenate(B_stack))
@@ -81,9 +82,9 @@ class ExtensionField(FiniteField):
         out[:] = np.add.reduce(terms)
 
     def _row_by_row(self, A: Array, B_stack: tuple[Array, ...], out: Array) -> None:
-        """Write A·B into `out`, where B is the stacked `B_stack`, using little extra memory.
+        """Write A·B into `out` one row at a time, which needs little extra memory.
 
-        Each step multiplies one row of A by a limited range of B's columns.
+        B is the matrices of `B_stack` placed one under another, and is read in ranges of columns.
         """
         left = self.wrap(A)
         for columns, B in products.strips(B_stack):

@@ -96,7 +96,7 @@ class RealField(Field):
 def _rank(singular_values: Array) -> int:
     """Return the numerical rank of a matrix with these singular values.
 
-    A singular value counts if it exceeds both `ROUNDING` and `ROUNDING` times the largest one.
+    A singular value counts as zero if it is negligible relative to 1, or to the largest of them.
     """
     threshold = ROUNDING * singular_values.max(initial=1)
     return int((singular_values > threshold).sum())

@@ -27,10 +27,11 @@ TIDY_EVERY = 400  # tasks between two calls of `remote.tidy`
 
 
 class Crew:
-    """Keeps each worker of the scheme on a living Dask worker of its own.
+    """Keeps each worker of the scheme on a living Dask worker process of its own.
 
-    `links` has the master's connection to each worker that holds datasets. The constructor waits up
-    to `PATIENCE` seconds for the workers to load their functions and datasets.
+    `payloads` has the function and the datasets to load for each worker, and the constructor waits
+    a limited time for them to load. The attribute `links` has the master's connection to each
+    worker.
     """
 
     def __init__(self, client: Client, payloads: dict[int, Payload], is_local: bool) -> None:
@@ -52,10 +53,10 @@ class Crew:
         return asyncio.run_coroutine_threadsafe(work, self._loop)
 
     def look(self) -> None:
-        """Start a background check of which Dask workers are alive, at most once in `TICK` seconds.
+        """Ask in the background which Dask workers are alive, unless that was asked very recently.
 
-        Raise `ConnectionError` if the client has stopped, or the last check got no reply from the
-        scheduler.
+        Workers of the scheme are then moved off any that died. Raise `ConnectionError` if the
+        client has stopped, or if the scheduler did not answer the previous request.
         """
         last_refresh = self._refreshing
         due = last_refresh.done() and time.monotonic() - self._refreshed_at > TICK
@@ -73,10 +74,11 @@ class Crew:
                 self._loop.call_soon_threadsafe(link.drop)
 
     async def compute(self, n: int, arguments: bytes) -> DaskFuture:
-        """Have worker n compute its answer from the pickled `arguments`, and return a future of it.
+        """Have worker n compute its answer, and return a Dask future that refers to the answer.
 
-        This first waits for the worker to finish any earlier job. If it is cancelled during that
-        wait, the worker gets no new job, so a straggler builds up no backlog.
+        `arguments` is the pickled tuple of this round's arguments. The worker must first finish any
+        earlier job. If the round ends during that wait, the worker gets no new job, so a straggler
+        builds up no backlog.
         """
         link = self.links[n]
         await self._until_ready(link)
@@ -95,10 +97,10 @@ class Crew:
         self._refreshed_at = time.monotonic()
 
     async def _until_ready(self, link: Link) -> None:
-        """Wait until the link's worker has its datasets loaded and is idle.
+        """Wait until the worker behind the connection `link` has loaded its datasets and is idle.
 
-        If its Dask worker is lost, try to move it to another. If there is no other, raise the
-        reason why the worker is absent.
+        If the worker's Dask process is lost, try to move the worker to another process. If there is
+        no other, raise an error that says why the worker is absent.
         """
         while link.jobs or link.down:
             if link.jobs:
@@ -126,10 +128,10 @@ class Crew:
         self._bind_free(alive)  # a paused Dask worker is better than none, since it may resume
 
     def _drop_lost(self, alive: Collection[str]) -> None:
-        """Detach each link whose Dask worker has lost its data or is not among the `alive`.
+        """Detach each worker from its Dask process if that has lost its data or is not `alive`.
 
-        If there are any, also detach the links that are still loading, since they may be copying a
-        dataset from a lost worker.
+        If any worker is detached, so are those that are still loading, since they may be copying a
+        dataset from the lost process.
         """
         bound = [link for link in self.links.values() if link.address]
         lost = [link for link in bound if link.down or link.address not in alive]
@@ -151,13 +153,17 @@ class Crew:
                 self._bind_free(healthy)
 
     def _spare_for(self, link: Link, addresses: Collection[str]) -> str | None:
-        """Return the first of the `addresses` that is unused and that `link` may try, or None."""
+        """Return the first of the Dask workers at `addresses` that is free for `link`, or None.
+
+        Free means that no worker of the scheme uses it, and that the worker behind the connection
+        `link` has not recently failed to load its datasets there.
+        """
         taken = {other.address for other in self.links.values()}
         free = (address for address in addresses if address not in taken)
         return next(filter(link.may_try, free), None)
 
     def _bind_free(self, addresses: Collection[str]) -> None:
-        """Assign the unused Dask workers among `addresses` to the links that have none."""
+        """Give the unused Dask workers at `addresses` to the scheme's workers that have none."""
         copies: dict[int, DaskFuture] = {}
         for link in self.links.values():
             copies.update(link.held)

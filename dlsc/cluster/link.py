@@ -73,13 +73,13 @@ class Link:
 
     @property
     def down(self) -> bool:
-        """Whether the link has no Dask worker, or Dask has lost some of what was loaded there."""
+        """Whether this worker has no Dask worker to run on, or Dask has lost its loaded data."""
         if self.address is None:
             return True
         return any(future.status != "finished" for future in self.held.values())
 
     def may_try(self, address: str) -> bool:
-        """Return False if loading failed at this address within the last `RETRY` seconds."""
+        """Return False if loading the datasets on the Dask worker at `address` failed recently."""
         return self._retry_at.get(address, 0) < time.monotonic()
 
     def forget_dead(self, alive: Collection[str]) -> None:
@@ -94,26 +94,27 @@ class Link:
             self.absence = Missing(LOST)
 
     def bind(self, address: str, copies: dict[int, DaskFuture]) -> None:
-        """Attach the link to the Dask worker at `address`, and start loading the datasets there.
+        """Move this worker to the Dask worker at `address`, and start loading its datasets there.
 
-        `copies` is {dataset: future}, for the datasets that other workers have loaded already.
+        `copies` is {dataset: Dask future}, for the datasets that other workers have loaded already.
         """
         self.address = address
         self.absence = Missing(LOST)
         self._start(self._load(address, copies))
 
     def drop(self) -> None:
-        """Detach the link from its Dask worker, cancel its job, and free the datasets there."""
+        """Detach this worker from its Dask worker, cancel its job, and free its datasets there."""
         for job in self.jobs:
             job.cancel()
         self.address = None
         self.held = {}
 
     async def compute(self, arguments: bytes) -> DaskFuture:
-        """Have the worker compute its answer from the pickled `arguments`; return a future of it.
+        """Have the worker compute its answer, and return a Dask future that refers to the answer.
 
-        The answer stays on the worker until it is fetched. If this coroutine is cancelled, as it is
-        at the end of a round, the worker is told to stop. The link stays busy until it has stopped.
+        `arguments` is the pickled tuple of this round's arguments. The answer stays on the worker
+        until it is fetched. If this coroutine is cancelled, as it is at the end of a round, the
+        worker is told to stop, and counts as busy until it has stopped.
         """
         address = self.address
         assert address is not None  # `Crew.compute` has waited until the link is not down
@@ -168,11 +169,12 @@ class Link:
             self.held = held
 
     async def _place(self, packed: Packed, copy: DaskFuture | None) -> DaskFuture:
-        """Load one dataset or function onto the Dask worker, and return a future of it there.
+        """Load one dataset or function onto the Dask worker, and return a future of the result.
 
-        A pickle is unpickled there. A future is copied there, from another worker's `copy` of the
-        same dataset if there is one. Both are done by a Dask task, so that Dask knows each
-        dataset's size, and a module that is missing on the worker gives an ordinary exception.
+        If `packed` is a pickle, it is unpickled there. If it is a Dask future, its data is copied
+        there, from another worker's `copy` of the same dataset if there is one. A Dask task does
+        either job, so that Dask knows each dataset's size, and a module that is missing on the
+        worker gives an ordinary exception.
         """
         if isinstance(packed, bytes):
             return await self._run(pickle.loads, await self._send(packed))
@@ -198,7 +200,7 @@ class Link:
         return futures[key]
 
     async def _run(self, function: Callable[..., Any], *args: object) -> DaskFuture:
-        """Run `function(*args)` on the link's Dask worker, and return its future once it is done.
+        """Run `function(*args)` on the Dask worker, wait for it, and return the result's future.
 
         Raise `Failed` if the function raises, or `Lost` if the Dask worker goes away.
         """

@@ -34,16 +34,18 @@ def converse(K: int, N: int, Nr: int, Kc: int) -> int:
 
 
 def rounds(K: int, N: int) -> int:
-    """Return ⌈K/N⌉, the number of datasets per worker if each were on only one, rounded up.
+    """Return ⌈K/N⌉, the number of rounds in which K datasets are dealt out N at a time.
 
-    It is also the number of rounds if the datasets are dealt out N at a time. Theorem 5 fills the
-    last round with virtual datasets.
+    Theorem 5 fills the last round with virtual datasets.
     """
     return ceil(Fraction(K, N))
 
 
 def regime(K: int, N: int, Nr: int, Kc: int) -> Literal["small", "middle", "large"]:
-    """Return which case of Theorems 2 and 5 applies, by comparing Kc with ⌈K/N⌉ and ⌈K/N⌉·Nr."""
+    """Return which of the three cases of Theorems 2 and 5 applies.
+
+    It is "small" for Kc < ⌈K/N⌉, "large" for Kc > ⌈K/N⌉·Nr, and "middle" in between.
+    """
     a = rounds(K, N)
     if Kc < a:
         return "small"

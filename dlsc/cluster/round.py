@@ -86,7 +86,7 @@ class Round:
         self.states: dict[int, State] = {}
         self.losses: Counter[int] = Counter()  # how often each worker was lost with its job
         self.slowest_fetch = 0.0
-        self.decoding_errors: dict[frozenset[int], float] = {}  # of the sets asked about so far
+        self.decoding_errors: dict[frozenset[int], float | None] = {}  # a cache of `Code.error`
         self.refused: dict[tuple[int, ...], str] = {}  # sets that should have sufficed, and why not
 
     @property
@@ -133,12 +133,11 @@ class Round:
 
     def _suffice(self, workers: Collection[int], tolerance: float) -> bool:
         """Whether the code lets these workers decode, with at most this rounding error."""
-        if not workers:
-            return False
         key = frozenset(workers)
         if key not in self.decoding_errors:
             self.decoding_errors[key] = self.scheme.code.error(mask(workers, self.scheme.N))
-        return self.decoding_errors[key] <= tolerance
+        error = self.decoding_errors[key]
+        return error is not None and error <= tolerance
 
     def _wait(self) -> None:
         jobs = [self.states[n].job for n in self._awaited()]

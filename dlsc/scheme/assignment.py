@@ -66,7 +66,9 @@ def labels(marks: Array) -> tuple[int, ...]:
 
 def mask(chosen: Iterable[int], count: int) -> Array:
     """The inverse of `labels`."""
-    return np.bincount(list(chosen), minlength=count + 1)[1:] > 0
+    marks = np.zeros(count + 1, bool)
+    marks[list(chosen)] = True
+    return marks[1:]
 
 
 def check_by_worker(value: Any, name: str) -> None:

@@ -1,7 +1,7 @@
 """A linear code as independent blocks, with an encoder for each worker and one decoder."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
@@ -14,6 +14,7 @@ from ..notation import braces
 from ..paper.code import Block, on_pieces
 from .answers.encoder import Encoder
 from .assignment import Assignment, labels
+from .errors import undetermined
 from .solving.decoder import Decoder
 from .solving.real_system import system_of
 
@@ -52,21 +53,60 @@ class Code:
             found.append(on_pieces(self.field, rows, system.packet))
         return np.concatenate(found)
 
-    def error(self, present: Array) -> float:
-        """Of decoding F from the workers marked: 0 if exact, infinite if impossible."""
-        return self.decoder.error(present)
+    def error(self, present: Array, keep_solution: bool = False) -> float | None:
+        """Tell whether some workers can decode F, and how accurately. Every caller asks here.
+
+        Args:
+            present: N booleans, which are True for the workers that answered.
+            keep_solution: Also compute and cache the decoding matrices. That takes longer, but
+                saves the same work in a `decode` that follows.
+
+        Returns:
+            None if these workers cannot decode. Otherwise, the relative rounding error to expect
+            for messages of equal size, which is 0 over a finite field.
+        """
+        if not present.any():
+            return None
+        for decoder in self._decoders():
+            if keep_solution:
+                solution = decoder.solution(labels(present))
+                error = None if solution is None else solution.error
+            else:
+                error = decoder.error_without_solution(present)
+            if error is not None:
+                return error
+        return None
+
+    def decode(self, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
+        """Decode {worker: symbols}, for workers that `error` has accepted.
+
+        Returns:
+            F times the padded messages, and a residual for each block. The residual is the largest
+            value of the block's parity checks, and is 0 if the answers agree with each other.
+        """
+        for decoder in self._decoders():
+            if solution := decoder.solution(tuple(sorted(symbols))):
+                return decoder.apply(solution, symbols)
+        raise undetermined(symbols, self.Nr)
+
+    def _decoders(self) -> Iterator[Decoder]:
+        """Yield the decoders to try: first block by block, and then all blocks as one system.
+
+        The second may succeed where the first fails, because a row that was sent in one block can
+        replace a row that another block has lost. Only a small code can afford it.
+        """
+        yield self._block_decoder
+        if len(self.systems) > 1 and max(self.K, self.Kc) * self.split <= MOST_TOGETHER:
+            yield self._joint_decoder
 
     @cached_property
-    def decoder(self) -> Decoder:
-        return Decoder(self.field, self.F, self.systems, make_together=self._as_one_block)
+    def _block_decoder(self) -> Decoder:
+        return Decoder(self.field, self.F, self.systems)
 
-    def _as_one_block(self) -> Decoder | None:
-        """The decoder of the same code with all its rows in one block, if that is small."""
-        size = max(self.K, self.Kc) * self.split
-        if len(self.systems) == 1 or size > MOST_TOGETHER:
-            return None
+    @cached_property
+    def _joint_decoder(self) -> Decoder:
         block = Block(self.F, sends=[self.rows(n) for n in self.assignment])
-        return Code(self.demand, self.assignment, self.Nr, [block]).decoder
+        return Decoder(self.field, self.F, [system_of(self.field, block)])
 
     @cached_property
     def encoder(self) -> Callable[[int], Encoder]:
@@ -125,5 +165,5 @@ class Code:
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the caches, which cannot be pickled."""
-        caches = "encoder", "decoder"
+        caches = "encoder", "_block_decoder", "_joint_decoder"
         return {name: value for name, value in vars(self).items() if name not in caches}

@@ -2,10 +2,18 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from traceback import walk_stack
 
 from ..notation import braces
+from ..paper.code import NotDecodable
+
+
+def undetermined(workers: Collection[int], Nr: int) -> NotDecodable:
+    """Return the error for workers whose answers do not span the demand."""
+    advice = f"wait for Nr = {Nr}" if len(workers) < Nr else "add another answer"
+    text = f"the answers of workers {braces(workers)} do not determine the demand"
+    return NotDecodable(f"{text}: {advice}", workers)
 
 
 def contradiction(workers: Iterable[int]) -> str:

@@ -21,11 +21,11 @@ from ..notation import braces
 from ..paper.code import Block
 from . import describe, verification
 from .answers.answer import Answer
-from .assignment import Assignment, check_by_worker, read_assignment
+from .assignment import Assignment, check_by_worker, mask, read_assignment
 from .checking import exact_results, real_results
-from .checking.received import Received, prepared
+from .checking.received import Received
 from .code import Code
-from .errors import warn
+from .errors import undetermined, warn
 from .saving import storage
 from .verification import Report
 
@@ -238,7 +238,7 @@ class Scheme:
         received = Received(code, answers)
         results = exact_results if code.field.exact else real_results
         with np.errstate(invalid="ignore", over="ignore"):  # `judged` refuses those by name
-            value, misfits = code.decoder(received.symbols)
+            value, misfits = code.decode(received.symbols)
             value = results.judged(code, received, value, misfits)
         return received.restore(value)
 
@@ -290,11 +290,14 @@ class Scheme:
         received, wanted = sum(counts), self.Kc * self.split
         size = max(received, wanted) * received
         limits.check("the size of this decoder", size, limits.COEFFICIENTS, "cap max_split")
-        real_results.judge(prepared(code, given, answered=given), given)
+        error = code.error(mask(given, self.N), keep_solution=True)
+        if error is None:
+            raise undetermined(given, self.Nr)
+        real_results.judge(error, given)
 
         # Decoding is linear, so it turns the identity matrix into its own matrix.
         unit_rows = np.split(code.field.eye(received), np.cumsum(counts)[:-1])
-        D, _ = code.decoder(dict(zip(given, unit_rows, strict=True)))
+        D, _ = code.decode(dict(zip(given, unit_rows, strict=True)))
         return code.field.wrap(D.reshape(wanted, received))
 
     def verify(self, exhaustive: bool = False) -> Report:

@@ -76,8 +76,8 @@ def verify(code: Code, exhaustive: bool = False, stop_early: bool = False) -> Re
     for workers in progress(sets, "verifying", count):
         checked += 1
         present = mask(workers, code.N)
-        error = np.inf if (trespassing & present).any() else code.error(present)
-        if error <= REFUSE_ABOVE:
+        error = None if (trespassing & present).any() else code.error(present)
+        if error is not None and error <= REFUSE_ABOVE:
             worst = max(worst, error)
             continue
         failures.append(workers)

@@ -155,7 +155,7 @@ def test_decoders_are_reused_and_their_cache_is_bounded():
     for workers in combinations(X, 5):
         for order in workers, workers[::-1]:
             scheme.decode([X[n] for n in order])
-    cache = scheme.code.decoder.solution.cache_info()
+    cache = scheme.code._block_decoder.solution.cache_info()
     assert cache.misses == 252 and cache.hits == 3 * 252  # a decode looks twice
     assert cache.currsize == CACHED_SETS
 

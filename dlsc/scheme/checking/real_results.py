@@ -35,7 +35,7 @@ def judged(code: Code, received: Received, value: Array, misfits: Array) -> Arra
     best = best_subset(code, precisions, sizes, with_all)
     _refuse_if_hopeless(best.error, symbols, best.advice)
     if best is not with_all:
-        value, _ = code.decoder({n: symbols[n] for n in best.workers})
+        value, _ = code.decode({n: symbols[n] for n in best.workers})
     _clear_rows_without_terms(code, value, sizes, best)
 
     measurement = Measurement(code, received, value)

@@ -1,6 +1,6 @@
 """The answers on their way into the decoder: are they of this code, enough, and of one form?"""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +11,11 @@ from ...inputs.floats import precision
 from ...inputs.form import Form
 from ...inputs.numbers import elements
 from ...inputs.parameters import label
-from ...notation import braces
-from ...paper.code import NotDecodable
 from ..answers.answer import Answer
 from ..answers.sketch import Sketch
+from ..assignment import mask
 from ..code import Code
+from ..errors import undetermined
 
 
 class Copy(NamedTuple):
@@ -33,7 +33,8 @@ class Received:
         all_answers = _by_worker(code, given)
         # A worker without datasets sends nothing, and cannot tell the form of a message.
         answers = {n: answer for n, answer in all_answers.items() if code.assignment[n]}
-        prepared(code, answers, answered=all_answers)
+        if code.error(mask(answers, code.N), keep_solution=True) is None:
+            raise undetermined(all_answers, code.Nr)
         self.answers = answers
         self.form = _common_form(answers)
         self.symbols = {n: _symbols(code, answer, self.form) for n, answer in answers.items()}
@@ -57,16 +58,6 @@ def disagreement(one: Copy, other: Copy, how: str) -> str:
         f"{how}. Seed dropout and random batches by dataset and round, run the same code on every "
         "worker, and pass messages as {dataset: message}"
     )
-
-
-def prepared(code: Code, workers: Collection[int], answered: Collection[int]) -> float:
-    """Solve for these workers and return the relative error; or refuse all who `answered`."""
-    error = code.decoder.prepare(list(workers)) if workers else np.inf
-    if error == np.inf:
-        advice = f"wait for Nr = {code.Nr}" if len(answered) < code.Nr else "add another answer"
-        text = f"the answers of workers {braces(answered)} do not determine the demand"
-        raise NotDecodable(f"{text}: {advice}", answered)
-    return error
 
 
 def _by_worker(code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> dict[int, Answer]:

@@ -16,6 +16,7 @@ import numpy as np
 from ...algebra import Array
 from ...algebra.real import EPSILON
 from ...inputs.numbers import magnitudes
+from ..assignment import mask
 from ..code import Code
 from ..verification import WARN_ABOVE
 
@@ -48,14 +49,14 @@ def rehearse(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsa
         pieces = W[code.assignment.held[n - 1]].reshape(-1, REHEARSED)
         sent = code.encoder(n).matrix @ pieces
         symbols[n] = sent + sent * precisions[n] * rng.uniform(-1, 1, sent.shape)
-    value, misfits = code.decoder(symbols)
+    value, misfits = code.decode(symbols)
 
     row_errors = magnitudes(value - code.F @ W)
     terms = np.abs(code.F) @ sizes  # the sum of the magnitudes of each row's terms
     error = (row_errors[terms > 0] / terms[terms > 0]).max(initial=0)
 
     # If digits are lost, the advice depends on the cause: the code, the type, or the scales.
-    error_of_code = code.decoder.prepare(workers)  # on messages of one size
+    error_of_code = code.error(mask(workers, code.N), keep_solution=True) or 0.0
     if error <= USUAL_FACTOR * error_of_code:
         error, advice = max(error, error_of_code), BADLY_CONDITIONED
     elif max(precisions.values()) > EPSILON:
@@ -74,7 +75,7 @@ def best_subset(
     if best.error <= WARN_ABOVE:
         return best
     for workers in _subsets(code, precisions, sizes):
-        if code.decoder.prepare(workers) == np.inf:
+        if code.error(mask(workers, code.N), keep_solution=True) is None:
             continue
         rehearsal = rehearse(code, {n: precisions[n] for n in workers}, sizes)
         if rehearsal.error < best.error:

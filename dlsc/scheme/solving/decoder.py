@@ -1,7 +1,7 @@
-"""The master's half of a code: `paper.code.decode`, one block at a time.
+"""The master's computation: `paper.code.decode`, applied to one block of a code at a time.
 
-For each block, solve for the matrix D that turns the rows that arrived into its demand, and apply
-D to the symbols. If there are several blocks, their `Assembly` then gives F·W.
+For each block, we solve for the matrix D that turns the rows that arrived into the block's demand,
+and apply D to the symbols. If there are several blocks, `Assembly` combines their results into F·W.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -20,41 +20,23 @@ CACHED_ENTRIES = 2**23  # of those solutions together
 
 
 class Solution(NamedTuple):
-    """For one set of workers."""
+    """The matrices that decode the answers of one set of workers."""
 
     matrices: list[Array]  # for each block: its D, and under that the checks on spare rows
     error: float  # relative, of the result; 0 over a finite field
 
 
 class Decoder:
-    """Decodes a code's blocks one by one; or `together`, as one block, where that fails.
+    """Decodes the blocks of a code one by one. Only `Code` uses this class."""
 
-    A row sent in one block can make up for a row that another has lost. `make_together` gives the
-    larger decoder when it is first needed, or None if the code is too large for it.
-    """
-
-    def __init__(
-        self,
-        field: Field,
-        F: Array,
-        systems: Sequence[System],
-        make_together: Callable[[], "Decoder | None"],
-    ) -> None:
-        self.field, self.systems, self._make_together = field, systems, make_together
+    def __init__(self, field: Field, F: Array, systems: Sequence[System]) -> None:
+        self.field, self.systems = field, systems
         self.N = len(systems[0].counts)
         self._assembly = Assembly(field, F, systems)
 
-    def __call__(self, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
-        """F times the padded messages, from {worker: symbols} of workers that can decode.
-
-        With it comes each block's misfit: the largest value of a check, which should be 0.
-        """
-        workers = tuple(sorted(symbols))
-        solution = self.solution(workers)
-        if solution is None:
-            assert self.together is not None
-            return self.together(symbols)
-
+    def apply(self, solution: Solution, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
+        """Apply the solution for some workers to their symbols. See `Code.decode`."""
+        workers = sorted(symbols)
         delivered, misfits = [], []
         rows_used = dict.fromkeys(workers, 0)  # an answer has its rows block after block
         for system, matrix in zip(self.systems, solution.matrices, strict=True):
@@ -72,7 +54,10 @@ class Decoder:
 
     @cached_property
     def solution(self) -> Callable[[tuple[int, ...]], Solution | None]:
-        """For these workers, ascending; None if some block fails. Recent ones are kept."""
+        """A cached function from a sorted tuple of workers to their `Solution`.
+
+        The function returns None if those workers cannot decode some block.
+        """
         entries = sum(len(system.target) * len(system.sent) for system in self.systems)
         affordable = 1 + CACHED_ENTRIES // (1 + entries)
         return lru_cache(min(CACHED_SETS, affordable))(self._solve)
@@ -90,36 +75,19 @@ class Decoder:
             worst = max(worst, error)
         return Solution(matrices, error=worst * self._assembly.gain)
 
-    def prepare(self, workers: Sequence[int]) -> float:
-        """Solve for these workers, and return the relative error; infinite if they cannot."""
-        solution = self.solution(tuple(sorted(workers)))
-        if solution is not None:
-            return solution.error
-        return np.inf if self.together is None else self.together.prepare(workers)
+    def error_without_solution(self, present: Array) -> float | None:
+        """Return the `error` that a `Solution` would have, which is quicker than making one.
 
-    def error(self, present: Array) -> float:
-        """Of decoding from the workers marked: 0 if exact, infinite if impossible.
-
-        This is quicker than a `solution`, and so serves to try many sets.
+        `present` is True for each worker that answered. None means that there is no solution.
         """
-        error = self._error_block_by_block(present)
-        if error == np.inf and self.together is not None:
-            return self.together.error(present)
-        return error
-
-    def _error_block_by_block(self, present: Array) -> float:
         if self._assembly.gain == np.inf:
-            return np.inf
+            return None
         worst = 0.0
         for system in self.systems:
             worst = max(worst, system.error(present))
             if worst == np.inf:
-                break
+                return None
         return worst * self._assembly.gain
-
-    @cached_property
-    def together(self) -> "Decoder | None":
-        return self._make_together()
 
 
 def _not_empty(parts: list[Array]) -> list[Array]:

@@ -1,20 +1,19 @@
-"""`Scheme`: a code of `dlsc.paper` or `dlsc.beyond` as an object, with the care that users need.
+"""`Scheme` wraps a code of `dlsc.paper` or `dlsc.beyond`, and checks its inputs and its results.
 
-A `Scheme` checks what its user passes, and hands it to its `Code`: an assignment and some blocks.
+A `Scheme` reads what its user passes, and hands it to its `Code`, which holds the assignment and
+the coefficients. The work is done in four folders:
 
-    messages → `encoder` → `answer`s → `decoder` → F·W
+    answers/    one worker's messages    → its `Answer`
+    solving/    some workers' symbols    → F·W
+    checking/   the answers and that F·W → the result, a warning or an error
+    saving/     a `Code`                 ↔ a JSON file
 
-To follow decoding, read `Scheme.decode`, and then decoder.py, which calls `System.solve` for each
-block and keeps the solution. That is all of the mathematics. The other files are care:
+To follow the mathematics of decoding, read `Scheme.decode`, `Code.decode` and solving/decoder.py.
+`Code.error` is the one place to ask whether a set of workers can decode.
 
-- before it, `received` checks the answers, and has the decoder `prepare` for their workers;
-- beside it, `parity` is a shortcut, `real_system` minds rounding, and `assembly` joins blocks;
-- after it, `exact_results` or `real_results` judges the value, by the `sketch`es that the answers
-  carry. Over the reals, `measurement` reads the error from them, and `rehearsal` foresees it.
-
-`building` is the one place where a construction is drawn until it passes `verification`, and
-`paper_scheme` does that for the paper's. `diagnosis` says why a code fails, `storage` saves and
-loads, and `describe` prints.
+`verification` asks that for many sets, and `diagnosis` explains a set that fails. `building` draws
+a random construction until it passes verification, and `paper_scheme` does so for the paper's
+constructions. `describe` prints a scheme. `.importlinter` gives the order of all these modules.
 """
 
 from ..paper.code import NotDecodable

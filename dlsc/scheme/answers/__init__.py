@@ -1,1 +1,6 @@
-"""Encoding: a worker's messages go in, and its `Answer` comes out."""
+"""Encoding: one worker's messages come in, and the `Answer` that it sends goes out.
+
+`encoder` multiplies the messages by the worker's coefficients. `sketch` computes a few numbers from
+each message, with which the master later checks its result. `answer` is the record that holds both.
+A worker needs nothing else from `dlsc.scheme`.
+"""

@@ -1,1 +1,5 @@
-"""Saving and loading: a code goes in, and a JSON file comes out, and back again."""
+"""Saving and loading: a `Code` comes in and a JSON file goes out, or the other way round.
+
+`saved_format` converts between a code and JSON values. `storage` reads and writes the file, checks
+its checksum, and verifies the code in both directions. docs/saved-schemes.md describes the format.
+"""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..inputs.arrays import column_names
-from ..inputs.labels import check_order
+from ..inputs.axis_labels import check_order
 from ..inputs.messages import TRANSPOSE
 from ..scheme import Scheme
 from . import remote

@@ -69,7 +69,7 @@ def column_names(value: Any) -> list[Any]:
 def announced_shape(value: Any, name: str) -> tuple[int, ...]:
     """The shape that the first entries announce, at no cost."""
     if is_array(value):
-        shape = value.shape if hasattr(value, "shape") else plain(value, name).shape
+        shape = value.shape if hasattr(value, "shape") else to_numpy(value, name).shape
         return tuple(int(length) for length in shape)
     if not isinstance(value, Sequence) or isinstance(value, str):
         return ()
@@ -78,12 +78,12 @@ def announced_shape(value: Any, name: str) -> tuple[int, ...]:
     return (len(value), *announced_shape(value[0], name))
 
 
-def plain(value: Any, name: str) -> Array:
+def to_numpy(value: Any, name: str) -> Array:
     """A base array of numbers or objects, in which no integer has been rounded to a float."""
     if type(value) is np.ndarray and value.dtype.kind in "biufc":
         return value  # the usual case, of which a message may have hundreds
     if columns := _unlike_columns(value):
-        return plain(columns, name).T
+        return to_numpy(columns, name).T
     value = _convertible(value, name)
     try:
         A = np.asarray(value)
@@ -148,7 +148,7 @@ def _convertible(value: Any, name: str) -> Any:
 
 
 def _equal_rows(items: Sequence[Any], name: str) -> list[Any]:
-    rows = [plain(item, name) for item in items]
+    rows = [to_numpy(item, name) for item in items]
     for i, row in enumerate(rows, 1):
         if row.shape != rows[0].shape:
             raise ValueError(

@@ -10,8 +10,8 @@ import numpy as np
 from .. import limits
 from ..algebra import Array, Field
 from ..algebra.choice import field_of
-from .arrays import announced_shape, arrays_in, kinds_in, plain
-from .labels import Labels, common_labels, labels, labels_along
+from .arrays import announced_shape, arrays_in, kinds_in, to_numpy
+from .axis_labels import AxisLabels, axis_labels, common_axis_labels, labels_along
 from .numbers import elements, galois_classes, magnitudes, numbers, refuse
 
 DEFAULT_ORDER = 2**31 - 1
@@ -40,7 +40,7 @@ def read_demand(F: Any, choice: Any) -> Demand:
     shape = announced_shape(F, "F")
     limits.check("the size of F", math.prod(shape), limits.DEMAND_ENTRIES, "split it by rows")
     field, sense = _field_and_sense(F, choice)
-    A = matrix(field, F, "F")
+    A = read_matrix(field, F, "F")
     if not A.size:
         raise ValueError(f"F is empty, of shape {shape}: it needs a row and a column at least")
     weights = None
@@ -64,7 +64,7 @@ def _field_and_sense(F: Any, choice: Any) -> tuple[Field, str]:
         classes = galois_classes(F)
         if classes:
             choice = classes.pop()
-        elif _is_rational(plain(F, "F")):
+        elif _is_rational(to_numpy(F, "F")):
             return field_of(DEFAULT_ORDER), "implied"
         else:
             choice = "real"
@@ -74,7 +74,7 @@ def _field_and_sense(F: Any, choice: Any) -> tuple[Field, str]:
     return field, "residues" if field.exact else "real"
 
 
-def matrix(field: Field, value: Any, name: str) -> Array:
+def read_matrix(field: Field, value: Any, name: str) -> Array:
     """A private, finite, two-dimensional copy. A flat sequence is one row."""
     A = elements(field, value, name)
     rows_are_matrices = A.ndim == 3 and A.shape[1] == 1
@@ -82,9 +82,11 @@ def matrix(field: Field, value: Any, name: str) -> Array:
         A = A[:, 0]  # a row of a sparse matrix is itself 1 × K
     if A.ndim not in (1, 2):
         raise ValueError(f"{name} must be a matrix or a single row, not of shape {A.shape}")
-    columns: Labels = ()
+    columns: AxisLabels = ()
     for row in arrays_in(value):
-        columns = common_labels(columns, labels(row), owners=(f"one row of {name}", "another"))
+        columns = common_axis_labels(
+            columns, axis_labels(row), owners=(f"one row of {name}", "another")
+        )
 
     A = np.atleast_2d(A)
     if field.exact:
@@ -104,7 +106,7 @@ def measured(A: Array, sense: str, name: str) -> Array:
     return found
 
 
-def signed(field: Field, A: Array) -> Array:
+def as_signed_integers(field: Field, A: Array) -> Array:
     """The integers nearest to 0 with these residues: int64 if they fit, else Python's own."""
     A = A.astype(object)
     A = np.where(A > field.order // 2, A - field.order, A)

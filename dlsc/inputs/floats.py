@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra import Array
-from .arrays import column_names, plain
+from .arrays import column_names, to_numpy
 
 DOUBLE = np.dtype(float)
 
@@ -30,11 +30,11 @@ def coarsest_type(value: Any, name: str) -> np.dtype[Any]:
     """Of the floats in a value; double if none is coarser."""
     if type(value) is np.ndarray and value.dtype != object:  # a message may have hundreds
         return value.dtype if _is_coarse(value.dtype) else DOUBLE
-    types = [part.dtype for part in coarse_parts(value, name)]
+    types = [coarse.dtype for coarse in coarse_arrays(value, name)]
     return max([DOUBLE, *types], key=precision)
 
 
-def coarse_parts(value: Any, name: str) -> Iterator[Array]:
+def coarse_arrays(value: Any, name: str) -> Iterator[Array]:
     """The arrays, columns and numbers in a value that have fewer digits than a double."""
     if isinstance(value, np.ndarray) and value.dtype == object:
         value = list(value.flat)
@@ -42,11 +42,11 @@ def coarse_parts(value: Any, name: str) -> Iterator[Array]:
         yield from _coarse_items(value, name)
         return
     columns = [value[column] for column in column_names(value)]
-    for part in columns or [value]:
-        known_type = getattr(part, "dtype", None)
+    for item in columns or [value]:
+        known_type = getattr(item, "dtype", None)
         if isinstance(known_type, np.dtype) and not _is_coarse(known_type):
             continue  # without converting it, which for a sparse matrix is slow
-        A = plain(part, name)
+        A = to_numpy(item, name)
         if _is_coarse(A.dtype):
             yield A
 
@@ -58,8 +58,8 @@ def _coarse_items(items: Sequence[Any], name: str) -> Iterator[Array]:
         if issubclass(kind, Number) and not is_numpys:
             continue
         alike = [item for item in items if type(item) is kind]
-        for part in [np.array(alike)] if is_numpys else alike:
-            yield from coarse_parts(part, name)
+        for item in [np.array(alike)] if is_numpys else alike:
+            yield from coarse_arrays(item, name)
 
 
 def _is_coarse(dtype: np.dtype[Any]) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 import optree
 
 from ..algebra import Array
-from .labels import Labels, common_labels
+from .axis_labels import AxisLabels, common_axis_labels
 
 Path: TypeAlias = tuple[Any, ...]
 
@@ -27,7 +27,7 @@ class Form(NamedTuple):
 
     tree: optree.PyTreeSpec
     shapes: tuple[tuple[int, ...], ...]
-    labels: tuple[Labels, ...]
+    axis_labels: tuple[AxisLabels, ...]
     paths: tuple[Path, ...] = ((),)
 
     def __str__(self) -> str:
@@ -54,8 +54,8 @@ class Form(NamedTuple):
                 f"messages must have one shape, but {owners[0]} has {self} and {owners[1]} has "
                 f"{other}: give them the same structure, pad them if need be, and do not mix rounds"
             )
-        pairs = zip(self.labels, other.labels, strict=True)
-        return self._replace(labels=tuple(common_labels(*pair, owners) for pair in pairs))
+        pairs = zip(self.axis_labels, other.axis_labels, strict=True)
+        return self._replace(axis_labels=tuple(common_axis_labels(*pair, owners) for pair in pairs))
 
     def restore(self, rows: Array) -> Any:
         """The tree whose arrays have a leading axis with an entry for each flat row."""
@@ -104,5 +104,5 @@ def _rank(key: Any) -> tuple[int, Any]:
     if isinstance(key, Real):
         return 0, key
     if isinstance(key, tuple):
-        return 1, [_rank(part) for part in key]
+        return 1, [_rank(item) for item in key]
     return 2, str(key)

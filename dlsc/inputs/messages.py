@@ -12,11 +12,11 @@ from .. import limits
 from ..algebra import Array, Field
 from ..algebra.choice import is_galois
 from ..notation import braces
-from .arrays import announced_shape, arrays_in, is_array, is_mapping, is_nest, plain
+from .arrays import announced_shape, arrays_in, is_array, is_mapping, is_nest, to_numpy
+from .axis_labels import axis_labels
 from .demand import measured
-from .floats import DOUBLE, coarse_parts, coarsest_type
+from .floats import DOUBLE, coarse_arrays, coarsest_type
 from .form import LEAF, Form, in_row_order, subscripts
-from .labels import labels
 from .numbers import numbers, residues
 
 TRANSPOSE = "K counts the columns of F, so if a row of F is a column by mistake, transpose it"
@@ -50,7 +50,7 @@ def read_messages(field: Field, sense: str, W: Any, datasets: Sequence[int]) -> 
 
     if is_array(W) and not _holds_objects(W):  # a stack, which is read whole and not copied
         rows, sizes = _symbols(field, sense, W, "W", count=len(datasets))
-        form = Form(tree=LEAF, shapes=(shape[1:],), labels=(labels(W, stacked=True),))
+        form = Form(tree=LEAF, shapes=(shape[1:],), axis_labels=(axis_labels(W, stacked=True),))
         types: Types = (DOUBLE if field.exact else coarsest_type(W, "W"),)
         return Messages(rows, sizes, len(rows) * [types], form)
     return _one_by_one(field, sense, W, datasets, may_refill=not shape)
@@ -93,7 +93,7 @@ def _flattened(
     form = Form(
         tree=tree,
         shapes=tuple(map(announced_shape, arrays.values(), names)),
-        labels=tuple(map(labels, arrays.values())),
+        axis_labels=tuple(map(axis_labels, arrays.values())),
         paths=tuple(arrays),
     )
     _check_symbols(count * form.length)
@@ -116,8 +116,8 @@ def _leaves(message: Any, name: str) -> tuple[list[Any], optree.PyTreeSpec]:
     if _holds_objects(message):
         message = list(message)
     is_list_of_numbers = type(message) in (list, tuple) and not is_nest(message)
-    if is_list_of_numbers and not list(coarse_parts(message, name)):
-        message = plain(message, name)  # once, for a long list is slow to read
+    if is_list_of_numbers and not list(coarse_arrays(message, name)):
+        message = to_numpy(message, name)  # once, for a long list is slow to read
     if _is_rectangular(message, name):
         return [message], LEAF
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..algebra import Array, Field
 from ..algebra.choice import field_of, is_galois
-from .arrays import LARGEST_EXACT, arrays_in, kinds_in, plain
-from .floats import coarse_parts, precision
+from .arrays import LARGEST_EXACT, arrays_in, kinds_in, to_numpy
+from .floats import coarse_arrays, precision
 
 HUGE = 10**100  # the magnitude given to a fraction, or to an integer that a float may not hold
 INT64_SAFE = 2.0**62
@@ -34,13 +34,13 @@ def numbers(field: Field, value: Any, name: str) -> Array:
                 f"{name} is over {other.name}, but the scheme is over {field.name}: "
                 "use one field throughout"
             )
-    A = plain(value, name)
+    A = to_numpy(value, name)
     if not field.exact:
         return _floats(A, name)
     if A.dtype.kind in "fcO":
-        for part in coarse_parts(value, name):  # each float is judged by its own type
-            if part.dtype != A.dtype:
-                _whole(part.real, name)
+        for coarse in coarse_arrays(value, name):  # each float is judged by its own type
+            if coarse.dtype != A.dtype:
+                _floats_as_integers(coarse.real, name)
     python_integers = A.dtype == object and kinds_in(A) == {int}
     if A.dtype.kind in "iu" or python_integers:
         return A
@@ -48,7 +48,7 @@ def numbers(field: Field, value: Any, name: str) -> Array:
         return A.astype(np.uint8)
     if A.dtype.kind in "cO":  # complex numbers, or objects of any kind
         return _fractions(A, name)
-    return _whole(A, name)
+    return _floats_as_integers(A, name)
 
 
 def _floats(A: Array, name: str) -> Array:
@@ -70,7 +70,7 @@ def _floats(A: Array, name: str) -> Array:
     return out if out.imag.any() else out.real.copy()
 
 
-def _whole(A: Array, name: str) -> Array:
+def _floats_as_integers(A: Array, name: str) -> Array:
     """Floats as integers, if they are whole and too small to have been rounded."""
     limit = min(2 / precision(A.dtype), INT64_SAFE)
     is_exact = (np.abs(A) < limit) & (A == np.floor(A))

@@ -12,8 +12,8 @@ import numpy as np
 from .. import limits
 from ..algebra import Array, Field
 from ..bounds.cuts import lower_bound
-from ..inputs.demand import matrix, read_demand, signed
-from ..inputs.labels import check_order
+from ..inputs.axis_labels import check_order
+from ..inputs.demand import as_signed_integers, read_demand, read_matrix
 from ..inputs.messages import read_messages
 from ..inputs.parameters import check_size, integer, label, workers_and_quorum
 from ..inputs.types import FieldChoice, FieldName, Matrix, MessagesLike
@@ -142,7 +142,9 @@ class Scheme:
     def F(self) -> Array:
         """A copy of the demand: a galois array in a finite field, and otherwise a NumPy array."""
         field, F = self.code.field, self.code.F.copy()
-        return signed(field, F) if self.code.demand.sense == "integer" else field.wrap(F)
+        return (
+            as_signed_integers(field, F) if self.code.demand.sense == "integer" else field.wrap(F)
+        )
 
     @cached_property
     def lower_bound(self) -> Fraction:
@@ -363,7 +365,7 @@ def _read_encoders(
         raise ValueError(f"encoders has workers {braces(encoders)}, not all of {braces(workers)}")
     sends = []
     for n in workers:
-        rows = matrix(field, encoders[n], f"encoders[{n}]")
+        rows = read_matrix(field, encoders[n], f"encoders[{n}]")
         if rows.size and rows.shape[1] != columns:
             raise ValueError(
                 f"encoders[{n}] has {rows.shape[1]} columns, not K × split = {columns}: "

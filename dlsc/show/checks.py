@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
-from ..inputs.labels import labels_along
+from ..inputs.axis_labels import labels_along
 from ..notation import printed_width
 from .latex import bracketed, combinations
 from .typeset import Table, Typeset, cell

@@ -64,7 +64,7 @@ class Answer:
         if shape is not None:
             form = shape
         if form is not None and not isinstance(form, Form):
-            form = Form(tree=LEAF, shapes=(tuple(form),), labels=((),))
+            form = Form(tree=LEAF, shapes=(tuple(form),), axis_labels=((),))
         vars(self).update(  # the class is frozen, so its attributes cannot be assigned
             worker=worker,
             symbols=symbols,

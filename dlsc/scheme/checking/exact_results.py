@@ -7,7 +7,7 @@ What the user expects is the demand's `sense`, and its `weights` are |F|: see `i
 from collections.abc import Collection
 
 from ...algebra import Array
-from ...inputs.demand import LARGEST_INTEGER, signed
+from ...inputs.demand import LARGEST_INTEGER, as_signed_integers
 from ...inputs.numbers import magnitudes
 from ..code import Code
 from ..errors import contradiction, warn
@@ -25,7 +25,7 @@ def judged(code: Code, received: Received, value: Array, misfits: Array) -> Arra
     over_integers = code.demand.sense == "integer"
     if over_integers and sizes is None:
         warn("an answer has no sizes, so a result past 2^125 would go unseen: pass them on too")
-        return signed(code.field, value)
+        return as_signed_integers(code.field, value)
     if code.demand.weights is None or sizes is None:  # residues are all that we can speak of
         return code.field.wrap(value)
     bounds = code.demand.weights @ sizes  # on the magnitude of each row of the plain result
@@ -58,7 +58,7 @@ def _integers(code: Code, workers: Collection[int], residues: Array, bounds: Arr
             f"row {bounds.argmax() + 1} of the result may reach {bounds.max():.3g}, past the bound "
             f'of 2^125 = {LARGEST_INTEGER:.3g} for field="integer": scale F or the messages down'
         )
-    value = signed(code.field, residues)
+    value = as_signed_integers(code.field, residues)
     if (magnitudes(value) > bounds * FLOAT_SLACK).any():  # no messages of those sizes give this
         raise ValueError(contradiction(workers))
     return value

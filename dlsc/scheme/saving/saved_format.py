@@ -14,7 +14,7 @@ from ...algebra import Array, Field
 from ...algebra.choice import field_of, galois_class
 from ...algebra.field import widened
 from ...inputs.arrays import LARGEST_EXACT
-from ...inputs.demand import Demand, matrix, read_demand, signed
+from ...inputs.demand import Demand, as_signed_integers, read_demand, read_matrix
 from ...inputs.parameters import check_size, integer, workers_and_quorum
 from ...paper.code import Block
 from ..assignment import Assignment, read_assignment
@@ -107,11 +107,11 @@ def _read_demand(description: Any, rows: Any) -> Demand:
     else:
         choice = "real" if kind == "real" else _digits(order, "order")
     field = field_of(choice)
-    F = _read_matrix(field, rows, "F")
+    F = _parse_matrix(field, rows, "F")
     if kind == "implied":
-        demand = read_demand(signed(field, F), None)
+        demand = read_demand(as_signed_integers(field, F), None)
     elif kind == "integer":
-        demand = read_demand(signed(field, F), "integer")
+        demand = read_demand(as_signed_integers(field, F), "integer")
     else:
         demand = read_demand(F, choice)
     if demand.sense != kind or demand.field.name != field.name:
@@ -125,20 +125,20 @@ def _read_block(
     sends = []
     for rows, Z_n in zip(block["sends"], assignment.held, strict=True):
         own = Z_n.repeat(pieces)
-        sends.append(widened(_read_matrix(field, rows, "sends", columns=own.sum()), own))
+        sends.append(widened(_parse_matrix(field, rows, "sends", columns=own.sum()), own))
     packet = None
     if block["packet"] is not None:
-        (packet,) = _read_matrix(field, [block["packet"]], "packet", columns=split)
+        (packet,) = _parse_matrix(field, [block["packet"]], "packet", columns=split)
     K = assignment.held.shape[1]
-    demand = _read_matrix(field, block["demand"] or [[]], "demand", columns=K)  # it needs a row
+    demand = _parse_matrix(field, block["demand"] or [[]], "demand", columns=K)  # it needs a row
     return Block(demand, sends, packet)
 
 
-def _read_matrix(field: Field, rows: Any, name: str, columns: int | None = None) -> Array:
+def _parse_matrix(field: Field, rows: Any, name: str, columns: int | None = None) -> Array:
     if rows == [] and columns is not None:
         return field.zeros(0, columns)
     numbers = [[_read_number(field, x, name) for x in row] for row in _list_of(list, rows, name)]
-    A = matrix(field, numbers, name)
+    A = read_matrix(field, numbers, name)
     if columns is not None and A.shape != (len(rows), columns):
         raise ValueError(f"{name} has shape {A.shape}, where {columns} columns are due")
     return A
@@ -147,7 +147,7 @@ def _read_matrix(field: Field, rows: Any, name: str, columns: int | None = None)
 def _read_number(field: Field, x: Any, key: str) -> Any:
     if field.exact:
         return _digits(x, key) if isinstance(x, str) else x
-    is_pair = isinstance(x, list) and len(x) == 2 and all(isinstance(part, Real) for part in x)
+    is_pair = isinstance(x, list) and len(x) == 2 and all(isinstance(item, Real) for item in x)
     return complex(*x) if is_pair else x
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ... import limits
+from ...inputs.axis_labels import is_sorted
 from ...inputs.demand import Demand
-from ...inputs.labels import is_sorted
 from ...inputs.parameters import integer
 from ...notation import braces
 from ...paper.code import NotDecodable

@@ -42,9 +42,9 @@ class Assembly:
             return delivered[0]
         rows = []
         for blocks, places in self._sources:
-            parts = [delivered[b][i : i + 1] for b, i in zip(blocks, places, strict=True)]
+            packets = [delivered[b][i : i + 1] for b, i in zip(blocks, places, strict=True)]
             unpacker = self._unpackers.get(blocks)
-            pieces = parts[0] if unpacker is None else self.field.matmul(unpacker, *parts)
+            pieces = packets[0] if unpacker is None else self.field.matmul(unpacker, *packets)
             rows.append(pieces.reshape(1, pieces.size))
         if self._mixer is None:
             return np.concatenate(rows)

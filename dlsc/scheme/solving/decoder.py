@@ -90,6 +90,6 @@ class Decoder:
         return worst * self._assembly.gain
 
 
-def _not_empty(parts: list[Array]) -> list[Array]:
-    """The parts that have rows; or one without, which still tells the length of a row."""
-    return [part for part in parts if len(part)] or parts[:1]
+def _not_empty(matrices: list[Array]) -> list[Array]:
+    """The matrices that have rows; or one without, which still tells the length of a row."""
+    return [matrix for matrix in matrices if len(matrix)] or matrices[:1]

@@ -19,10 +19,10 @@ from .arrays import column_names, is_array, is_nest
 LABELS_SHOWN = 4  # in an error message; a digest stands for all of them
 
 # A short text for all the axes, and then one for each level's name. An empty one agrees with any.
-Labels: TypeAlias = Sequence[str]
+AxisLabels: TypeAlias = Sequence[str]
 
 
-def labels(value: Any, stacked: bool = False) -> Labels:
+def axis_labels(value: Any, stacked: bool = False) -> AxisLabels:
     """Of an array's axes; if it is `stacked`, of all but the first."""
     if type(value) is np.ndarray:
         return ()
@@ -139,7 +139,9 @@ def _comparable(label: Any) -> Any:
     return _comparable(float(label)) if is_float else label
 
 
-def common_labels(first: Labels, second: Labels, owners: tuple[str, str]) -> Labels:
+def common_axis_labels(
+    first: AxisLabels, second: AxisLabels, owners: tuple[str, str]
+) -> AxisLabels:
     """The labels of two arrays that are combined by position. Either may lack some."""
     common = []
     for one, other in zip_longest(first, second, fillvalue=""):

@@ -63,7 +63,7 @@ class Scheme:
 
     construction: str = "given coefficients"
     report: Report | None = None
-    _later_report: Report | None = None  # by which it prints
+    _best_report: Report | None = None  # from the most thorough call of `verify` so far
 
     def __init__(
         self,
@@ -322,8 +322,8 @@ class Scheme:
             Worker 2: 1 dimension short, missing row 1 of F.
         """
         report = verification.verify(self.code, exhaustive)
-        if self._later_report is None or report.exhaustive:  # every sample is the same
-            self._later_report = report
+        if self._best_report is None or report.exhaustive:  # every sample is the same
+            self._best_report = report
         return report
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -333,7 +333,7 @@ class Scheme:
             path: The file to write.
 
         Raises:
-            NotDecodable: The scheme does not verify.
+            NotDecodable: The scheme fails verification, now or in an earlier call of `verify`.
             OSError: The file cannot be written.
 
         Example:
@@ -341,13 +341,13 @@ class Scheme:
             >>> with tempfile.TemporaryDirectory() as folder:
             ...     dlsc.design([1, 1, 1], N=3, Nr=2).save(f"{folder}/sum.json")
         """
-        storage.write(self.code, self.construction, path)
+        storage.write(self.code, self.construction, self._best_report, path)
 
     def _wrapped(self, answer: Answer) -> Answer:
         return replace(answer, symbols=self.code.field.wrap(answer.symbols))
 
     def _summary(self, construction: str) -> str:
-        report = self.report if self._later_report is None else self._later_report
+        report = self.report if self._best_report is None else self._best_report
         return describe.text(self.code, construction, self.lower_bound, report)
 
     def __repr__(self) -> str:

@@ -244,11 +244,24 @@ def test_a_short_file_cannot_ask_for_a_huge_system(tmp_path, name, row, empty_ro
 
 
 def test_a_design_that_columns_of_zeros_take_past_the_limit_still_loads(tmp_path, monkeypatch):
-    demand = np.pad(generic(2, 4, q=1000), [(0, 0), (0, 96)])
-    dlsc.design(demand, 4, 3, P).save(tmp_path / "code.json")
-    monkeypatch.setattr("dlsc.scheme.saving.saved_format.check_size", lambda K, N: None)
-    monkeypatch.setattr(limits, "MATRIX_ENTRIES", 99)
-    assert_serves(dlsc.load(tmp_path / "code.json"), demand)
+    demand = np.pad(generic(5, 8, q=1000), [(0, 0), (0, 92)])
+    dlsc.design(demand, 4, 3, P).save(path := tmp_path / "code.json")
+    rows_wanted = max(len(block["demand"]) for block in json.loads(path.read_text())["blocks"])
+    monkeypatch.setattr(limits, "MATRIX_ENTRIES", 4 * 100)  # just enough for the assignment
+    assert rows_wanted * 100 > limits.MATRIX_ENTRIES
+    assert_serves(dlsc.load(path), demand)
+
+
+def test_a_failure_that_only_the_exhaustive_check_finds_prevents_saving(tmp_path):
+    demand = AES(generic(2, 300, q=256))  # so wide that `verify()` samples the pairs of workers
+    rows = {n: demand[0] + AES(n) * demand[1] for n in range(1, 81)}
+    rows[40] = rows[20]
+    scheme = dlsc.Scheme(demand, 2, dict.fromkeys(rows, range(1, 301)), rows)
+    assert scheme.verify(exhaustive=True).failures == ((20, 40),)
+    assert scheme.verify().ok  # the sample misses that pair
+    with pytest.raises(dlsc.NotDecodable, match="only a scheme that verifies") as refusal:
+        scheme.save(tmp_path / "code.json")
+    assert set(refusal.value.workers) == {20, 40} and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("entry", [2**31, P - 1, -(2**40), Fraction(1, 2)])

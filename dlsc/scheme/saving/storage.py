@@ -27,8 +27,14 @@ FORMAT, VERSION = "dlsc scheme", 1
 MALFORMED = ValueError, TypeError, LookupError, ArithmeticError, RecursionError
 
 
-def write(code: Code, construction: str, path: str | os.PathLike[str]) -> None:
-    _verified(code, "only a scheme that verifies can be saved")
+def write(
+    code: Code, construction: str, report: Report | None, path: str | os.PathLike[str]
+) -> None:
+    """Save a code, unless it fails verification.
+
+    `report` is the code's most thorough verification so far. If it is None, we verify the code now.
+    """
+    _verified(code, report, "only a scheme that verifies can be saved")
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "construction": construction}
     content |= saved_format.written(code)
     content["sha256"] = _checksum(content)
@@ -98,7 +104,7 @@ def read(path: str | os.PathLike[str]) -> tuple[Code, str, Report]:
     except MALFORMED as error:
         fault = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"cannot load {path}: {fault}. Restore it, or save it again") from None
-    report = _verified(code, f"cannot load {path}; restore it, or save it again")
+    report = _verified(code, None, f"cannot load {path}; restore it, or save it again")
     return code, construction, report
 
 
@@ -143,8 +149,9 @@ def _checksum(content: dict[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _verified(code: Code, way_out: str) -> Report:
-    report = verify(code, stop_early=True)
+def _verified(code: Code, report: Report | None, way_out: str) -> Report:
+    if report is None:
+        report = verify(code, stop_early=True)
     if not report.ok:
         failing = report.failures[0] if report.failures else ()
         raise NotDecodable(f"{way_out}. {report}", failing)

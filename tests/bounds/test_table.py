@@ -13,6 +13,7 @@ from tools import code_first, every_assignment, open_region
 ROWS = {}
 for line in csv.DictReader(open_region.TABLE.read_text(encoding="utf-8").splitlines()):
     ROWS[tuple(int(line[name]) for name in ("K", "N", "Nr", "Kc"))] = line
+SETTLED = [point for point, row in ROWS.items() if row["best_cost"] == row["converse"]]
 
 
 def points_with(column, source):
@@ -36,6 +37,7 @@ def test_one_more_row_never_costs_less():
 
 
 def test_a_sample_and_each_borrowed_code_is_current_and_proved():
+    """A borrowed code is one that was designed for more rows than the point has."""
     quick = [point for point, row in ROWS.items() if point[0] * int(row["split"]) <= 100]
     borrowed = [point for point, row in ROWS.items() if int(row["designed_for"]) > point[3]]
     for point in random.Random(0).sample(quick, 10) + borrowed:
@@ -78,8 +80,9 @@ def test_a_code_with_a_larger_split_decodes_at_its_stored_cost():
     assert scheme.cost == Fraction(ROWS[point]["best_cost"]) < Fraction(ROWS[point]["cost"])
 
 
-def test_the_list_of_assignments_confirms_the_solver_for_five_workers():
-    solved = [point for point in points_with("converse_from", "solver") if point[1:3] == (5, 4)]
+def test_the_list_of_assignments_confirms_the_solver_at_the_settled_points_of_five_workers():
+    solved = [point for point in points_with("converse_from", "solver") if point in SETTLED]
+    solved = [point for point in solved if point[1] == 5]
     assert solved
     for K, N, Nr, Kc in solved:
         assert str(every_assignment.least_bound(K, N, Kc)) == ROWS[K, N, Nr, Kc]["converse"]
@@ -91,10 +94,10 @@ def test_no_certified_cost_is_one_that_Q_rules_out():
 
 
 def test_the_manual_gives_the_counts_of_the_table():
-    settled = [point for point, row in ROWS.items() if row["best_cost"] == row["converse"]]
-    by_solver = [point for point in settled if ROWS[point]["converse_from"] == "solver"]
+    by_solver = [point for point in SETTLED if ROWS[point]["converse_from"] == "solver"]
     page = open_region.TABLE.parent.parent / "docs" / "results.md"
     text = " ".join(page.read_text(encoding="utf-8").split())
-    assert f"at {len(settled)} of the {len(ROWS)} points" in text
-    assert f"At {len(by_solver)} of them, the converse" in text
+    assert f"at {len(SETTLED)} of the {len(ROWS)} points" in text
+    assert f"At {len(by_solver)} of the settled points, the lower bound rests" in text
     assert {row["evidence"] for row in ROWS.values()} == {"proved"}, "the manual says all are"
+    assert points_with("best_cost_from", "Theorem 2") == [], "the manual says all are certified"

@@ -23,14 +23,17 @@ LUCKY = [(int(n), int(i)) for n, i in LISTING.split()]  # who lacks each dataset
 
 
 def drawn():
-    """From a stream of bits that NumPy promises never to change."""
+    """A random 8 × 24 demand, from a stream of bits that NumPy promises never to change."""
     bits = np.random.PCG64(0).random_raw(96).astype("<u8").view("<u4")
     return GF(bits.astype(np.int64) * P // 2**32).reshape(8, 24)
 
 
 def serving(F, groups):
-    """The master's weights on workers 1 to 3, those on worker 4 being zero, for a row that serves
-    these groups: at a group's two holders they differ by a combination of its columns of F."""
+    """A basis of the master's weights for a row of the answers that serves all these groups.
+
+    The weights are on workers 1 to 3, since those on worker 4 can be zero. At a group's two holders
+    they must differ by a combination of the group's columns of F.
+    """
     equations = []
     for (n, i), columns in groups:
         normals = F[:, columns].left_null_space()

@@ -1,4 +1,4 @@
-"""The bounds for a generic F on every assignment, and the table of the open region."""
+"""The lower bounds for a generic F on every assignment."""
 
 import random
 from fractions import Fraction
@@ -8,7 +8,7 @@ from itertools import combinations, combinations_with_replacement, product
 import numpy as np
 import pytest
 from oracle import P, generic
-from scipy.optimize import linprog
+from scipy.optimize import linprog, milp
 
 import dlsc
 from dlsc import bounds
@@ -67,18 +67,17 @@ def by_listing(K, N, Nr, Kc, M):
         (5, 5, 4, 2),
     ],
 )
-def test_the_program_agrees_with_a_list_of_all_assignments(K, N, Nr, M, monkeypatch):
+def test_the_program_agrees_with_a_list_of_all_assignments(K, N, Nr, M):
     listed = {Kc: by_listing(K, N, Nr, Kc, M) for Kc in range(1, min(K, 5) + 1)}
     assert {Kc: bounds.cutset(K, N, Nr, Kc, M) for Kc in listed} == listed
-    monkeypatch.setattr(program, "MOST_WORKERS", 0)
-    assert all(bounds.cutset(K, N, Nr, Kc, M) <= cost for Kc, cost in listed.items())
+    assert all(program.cutset_formula(K, N, Nr, Kc, M) <= cost for Kc, cost in listed.items())
 
 
 @pytest.mark.parametrize(
     "point", [(6, 4, 3, 2), (12, 4, 3, 4), (16, 4, 3, 5), (16, 4, 3, 6), (10, 5, 3, 2)]
 )
 def test_the_formula_for_three_answers_holds_on_each_assignment(point):
-    """By ranks on all of them, or on the best four of five workers."""
+    """Each assignment's bound is the best of those for all the workers and for any four."""
     K, N, Nr, Kc = point
     F, found = generic(Kc, K).astype(np.uint32), []
     for lackers in assignments(K, N, Nr, least_M(K, N, Nr)):
@@ -93,14 +92,14 @@ def test_twelve_datasets_on_four_workers():
     assert [str(bounds.strongest(12, 4, 3, Kc)) for Kc in range(3, 7)] == "6 36/5 15/2 9".split()
 
 
-def test_the_formula_lies_between_the_theorems_and_settles_large_Kc(monkeypatch):
-    monkeypatch.setattr(program, "MOST_WORKERS", 0)
+def test_the_formula_lies_between_the_theorems_and_settles_large_Kc():
     for N, a in product([1, 2, 3, 4, 5, 6, 7, 11], [1, 2, 5, 8]):
         for Nr, Kc in product(range(1, N + 1), range(1, a * N + 1)):
-            point = a * N, N, Nr, Kc
+            point, M = (a * N, N, Nr, Kc), a * (N - Nr + 1)
             low, high = bounds.converse(*point), bounds.achievable(*point)
-            assert low <= bounds.cutset(*point) <= bounds.strongest(*point) <= high
-            assert Kc < a * (Nr - 1) or bounds.cutset(*point) == high
+            formula = program.cutset_formula(*point, M)
+            assert low <= formula <= surplus.without_solver(*point, M) <= high
+            assert Kc < a * (Nr - 1) or formula == high
     assert bounds.cutset(4000, 2000, 1000, 1998) == 2000
 
 
@@ -122,14 +121,23 @@ def test_no_designed_scheme_costs_less(seed):
     assert Kc <= bounds.cutset(K, N, Nr, Kc, M) <= bounds.strongest(K, N, Nr, Kc, M) <= scheme.cost
 
 
-@pytest.mark.parametrize("function", [bounds.cutset, bounds.strongest])
-def test_a_search_cut_short_says_so_and_gives_only_what_it_has_proved(function, monkeypatch):
-    monkeypatch.setattr(program, "_solved", cache(program._solved.__wrapped__))
-    monkeypatch.setattr(program, "NODE_LIMIT", 1)
-    for _ in "solved", "remembered":
-        with pytest.warns(RuntimeWarning, match=r"\(36, 6, 4, 11, 18\) was cut short") as told:
-            assert Fraction(44, 3) <= function(36, 6, 4, 11) < 16
+def test_a_search_cut_short_says_so_and_gives_only_what_it_has_proved(monkeypatch):
+    """SciPy's solver is stopped after one node, so that an easy problem acts like a hard one.
+
+    Results are cached, so no other test may use this point. A full search gives 18 there.
+    """
+    searches = []
+
+    def stopped_early(*arguments, options, **others):
+        searches.append(milp(*arguments, options=options | {"node_limit": 1}, **others))
+        return searches[-1]
+
+    monkeypatch.setattr("scipy.optimize.milp", stopped_early)
+    for function in bounds.cutset, bounds.strongest:
+        with pytest.warns(RuntimeWarning, match=r"\(42, 6, 4, 13, 21\) was cut short") as told:
+            assert Fraction(52, 3) <= function(42, 6, 4, 13) < 18
         assert told[0].filename == __file__
+    assert len(searches) == 1, "the second call warns again, from the cached result"
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -1,13 +1,14 @@
-"""Ours: when one code proves its cost for a generic demand. Chapter 19 has the argument.
+"""Our test of whether one code proves its cost for a generic demand. See chapter 19.
 
 Let Y = [F ⊗ I; G] be a basis of all the rows sent, and let worker n send U_n·Y. The code solves
 
     U_n · (the columns of Y that n lacks) = 0,   for every n.
 
-If the Jacobian of these equations in G and the U_n has independent rows, the solution moves with F.
-Its rows depend on each other just as these vectors do, taken over all n together:
-
-    u ⊗ v,   u a row of worker n, modulo F ⊗ I;   v a vector with Y·v = 0 that is 0 on all n holds.
+If the Jacobian of these equations in G and the U_n has independent rows, then the equations can be
+solved for a generic F too. Its rows are independent exactly when the Kronecker products u ⊗ v are,
+taken over all the workers n together. Here u runs through the rows of worker n, modulo the rows of
+F ⊗ I. And v runs through a basis of the vectors that have Y·v = 0 and are zero on the datasets that
+n holds.
 """
 
 import math
@@ -25,13 +26,14 @@ from .scheme import Scheme
 from .scheme.code import Code
 from .solver import in_own_thread
 
-ENTRIES = 2**28  # of the vectors u ⊗ v, and of the rows of all the sets of workers: some minutes
-LONG_ENTRIES = 2**21  # the same in a field past 2^31, whose arithmetic is far slower
+# The most entries in the vectors u ⊗ v, and in the rows of all the sets of Nr workers together.
+ENTRIES = 2**28  # a rank of this size takes some minutes
+LONG_ENTRIES = 2**21  # for a field of more than 2^31 elements, whose arithmetic is far slower
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """What `certify` found. It is true just when `ok` is.
+    """The result of `certify`. In an `if`, it counts as true exactly when `ok` is true.
 
     Attributes:
         ok: Whether the code proves its cost for a generic demand.
@@ -49,15 +51,16 @@ class Certificate:
 
 
 class _Unproved(Exception):
-    """A hypothesis fails, or is too large to check."""
+    """Raised inside `certify` when a hypothesis fails, or is too large to check."""
 
 
 def certify(scheme: Scheme) -> Certificate:
-    """Whether this one code proves that a generic demand can be served at its cost.
+    """Test whether this one code proves that a generic demand can be served at its cost.
 
-    A yes holds on the scheme's assignment as q grows, through the powers of the scheme's prime or
-    of any other prime but finitely many. It says that such codes exist, perhaps with a larger
-    split, and not that `design` finds them. A no refutes nothing: another code may give a proof.
+    If so, that cost is achievable on the scheme's assignment as the field's size q grows, in the
+    scheme's characteristic and in all others but finitely many. The proof shows that codes exist,
+    perhaps with messages cut into more pieces, and not that `design` finds them. A negative result
+    refutes nothing, since another code of the same cost may give a proof.
 
     Args:
         scheme: Any scheme, such as one of your own. It need not have been verified.
@@ -93,7 +96,11 @@ def certify(scheme: Scheme) -> Certificate:
 
 
 def _check_problem(code: Code) -> None:
-    """The field is prime, F has full rank, and each worker uses only what it holds."""
+    """Raise `_Unproved` unless the code meets the basic hypotheses of `certify`.
+
+    The field must be prime, the code must not be too large, F must have rank Kc, and each worker
+    must use only the datasets that it holds.
+    """
     field = code.field
     if not field.prime:
         raise _Unproved(f"the test needs a prime field, not {field.name}: try GF(2^31 - 1)")
@@ -109,7 +116,10 @@ def _check_problem(code: Code) -> None:
 
 
 def _check_spans(code: Code, sends: list[Array], demand: Array, Y: Array) -> None:
-    """All the rows sent span the demand, and any Nr workers span all the rows sent."""
+    """Raise `_Unproved` unless the rows sent span the demand, and any Nr workers span them all.
+
+    `sends` has each worker's rows, Y is a basis of all of them, and `demand` is F ⊗ I.
+    """
     field = code.field
     if field.solve(Y, demand) is None:
         raise _Unproved("the rows sent do not span the demand")
@@ -129,9 +139,14 @@ def _check_spans(code: Code, sends: list[Array], demand: Array, Y: Array) -> Non
 def _factors(
     code: Code, sends: list[Array], demand: Array, Y: Array
 ) -> tuple[list[Array], list[Array]]:
-    """A stack of the u for each worker, and one of the v."""
+    """Return the vectors u and the vectors v whose products u ⊗ v `certify` tests.
+
+    Each of the two lists has one array of rows for each worker. The u are the worker's rows in
+    `sends`, modulo the rows of `demand`. The v are a basis of the vectors that have Y·v = 0 and are
+    zero on the worker's datasets, where Y is a basis of all the rows sent.
+    """
     field = code.field
-    modulo_demand = field.kernel(demand).T  # sends to 0 just the combinations of the demand
+    modulo_demand = field.kernel(demand).T  # maps exactly the demand's row space to 0
     lacked_pieces = ~code.assignment.held.repeat(code.split, axis=1)
     u = [field.matmul(rows, modulo_demand) for rows in sends]
     v = [widened(field.kernel(Y[:, lacked]), lacked) for lacked in lacked_pieces]
@@ -139,14 +154,17 @@ def _factors(
 
 
 def _check_independent(field: Field, u: list[Array], v: list[Array]) -> None:
-    """The vectors u ⊗ v of all the workers are independent."""
+    """Raise `_Unproved` unless the Kronecker products u ⊗ v are linearly independent.
+
+    The products are those of each row of `u[n]` with each row of `v[n]`, for all n together.
+    """
     count = sum(len(u_n) * len(v_n) for u_n, v_n in zip(u, v, strict=True))
     length = u[0].shape[1] * v[0].shape[1]
     if count > length:
         rank = length
     else:
         _check_size("the vectors u ⊗ v", count * length, _most_entries(field))
-        # As columns, the first workers' vectors are eliminated with hardly any work.
+        # The first workers' vectors are mostly zero, so as columns they are quick to eliminate.
         products = np.hstack([_kron(field, u_n.T, v_n.T) for u_n, v_n in zip(u, v, strict=True)])
         rank = in_own_thread(lambda: field.rank(products))
     if rank < count:
@@ -157,22 +175,28 @@ def _check_independent(field: Field, u: list[Array], v: list[Array]) -> None:
 
 
 def _kron(field: Field, A: Array, B: Array) -> Array:
+    """Return the Kronecker product A ⊗ B, computed in the field."""
     entries = field.multiply(A[:, None, :, None], B[None, :, None, :])
     return entries.reshape(len(A) * len(B), A.shape[1] * B.shape[1])
 
 
 def _in_coordinates(field: Field, stacks: list[Array]) -> list[Array]:
-    """The same vectors, written in a basis chosen among them. Many entries are then 0."""
+    """Rewrite the rows of all the arrays in `stacks` in one basis, chosen among those rows.
+
+    Linear dependences stay as they were, while the rows get shorter and have many zeros.
+    """
     coordinates = field.basis(np.concatenate(stacks).T).T
     ends = np.cumsum([len(stack) for stack in stacks])
     return np.split(coordinates, ends[:-1])
 
 
 def _most_entries(field: Field) -> int:
+    """Return the number of entries in the largest matrix that `certify` takes in this field."""
     return LONG_ENTRIES if field.dtype == object else ENTRIES
 
 
 def _check_size(what: str, entries: int, limit: int) -> None:
+    """Raise `_Unproved` if `entries` exceeds `limit`. `what` names the matrix in the message."""
     if entries > limit:
         raise _Unproved(
             f"too large to try, since {what} would pass the limit of {limit:,} entries: take a "

@@ -1,7 +1,7 @@
 """Linear and integer programs with named unknowns, solved by SciPy's HiGHS.
 
-A linear expression is a row of coefficients, one for each unknown of the program. So an unknown is
-a unit row, expressions add and scale as arrays do, and a stack of rows stands for several
+A linear expression is stored as a row of coefficients, one for each unknown of the program. So an
+unknown is a unit row, expressions add and scale as arrays do, and a 2-D array holds several
 expressions. The value of an expression at a solution is `expression @ solution.x`.
 
 >>> x, y = unknowns(1, 1)
@@ -23,13 +23,18 @@ from .progress import progress
 
 
 class Constraint(NamedTuple):
+    """Linear constraints low ≤ expression ≤ high, with a row of coefficients per expression."""
+
     expressions: Array
     low: ArrayLike
     high: ArrayLike
 
 
 def unknowns(*counts: int) -> list[Array]:
-    """All the unknowns of a program, as a stack for each count. None of them can be negative."""
+    """Create all the unknowns of a linear program, and return one array for each count.
+
+    Each array has that many unknowns, as unit rows of coefficients. No unknown can be negative.
+    """
     unit_rows = np.eye(sum(counts))
     return np.split(unit_rows, np.cumsum(counts)[:-1])
 
@@ -47,14 +52,15 @@ def exactly(expressions: Array, value: ArrayLike) -> Constraint:
 
 
 def minimise(
-    goal: Array, constraints: Iterable[Constraint], whole: Iterable[Array] = (), **options: Any
+    goal: Array, constraints: Iterable[Constraint], integers: Iterable[Array] = (), **options: Any
 ) -> Any:
-    """SciPy's result for the least `goal`; its `x` is None if no solution was found.
+    """Minimise the linear expression `goal` under the constraints, with SciPy's `milp`.
 
-    `whole` lists the stacks of unknowns that must be integers, and `options` go to `milp`.
+    `integers` lists the arrays of unknowns that must be integers, and `options` go to `milp`.
+    Returns SciPy's result, whose `x` is None if no solution was found.
     """
     integrality = np.zeros(goal.size)
-    for stack in whole:
+    for stack in integers:
         integrality += stack.sum(axis=0)
 
     def solve() -> Any:
@@ -67,13 +73,14 @@ def minimise(
 
 
 def in_own_thread(solve: Callable[[], Any]) -> Any:
-    """Call a solver in a thread that ends with it, and count the seconds of a long wait.
+    """Return `solve()`, computed in a new thread, and show a progress bar if it takes long.
 
-    HiGHS keeps helper threads for the thread that calls it. A forked child would inherit the
-    record of those helpers but not the helpers themselves, and wait for them for ever.
+    The solver HiGHS keeps helper threads for as long as its calling thread lives. A forked child
+    process would inherit the record of those threads but not the threads, and wait for ever.
 
-    Nor can HiGHS be interrupted. Ctrl-C ends only the wait, and the thread runs on unheard. Let
-    `solve` import SciPy, so that Ctrl-C cannot leave it half imported.
+    HiGHS also cannot be interrupted. With a thread, Ctrl-C ends the caller's wait at once, while
+    the computation runs on and its result is dropped. `solve` should import SciPy itself, so that
+    Ctrl-C cannot leave it half imported.
     """
     outcome: Future[Any] = Future()
 

@@ -22,7 +22,11 @@ SWAPS = 2000  # how many swaps are tried to even out one assignment
 
 
 def least_length(K: int, N: int, Nr: int, Kc: int, converse: Fraction) -> int:
-    """The least whole length t of an answer that neither the converse nor Q(t) < 0 rules out."""
+    """Return the least integer answer length t for which `certify` might accept a code.
+
+    Lengths are in units of one message. The cost Nr·t must be at least the lower bound `converse`,
+    and t must satisfy chapter 15's necessary condition Q(t) ≥ 0.
+    """
     t = math.ceil(converse / Nr)
     while Q(K, N, Nr, Kc, t) < 0:
         t += 1
@@ -30,12 +34,19 @@ def least_length(K: int, N: int, Nr: int, Kc: int, converse: Fraction) -> int:
 
 
 def Q(K: int, N: int, Nr: int, Kc: int, t: Fraction | int) -> Fraction | int:
-    """Chapter 15's quadratic: if it is negative, `certify` accepts no code of mean length t."""
+    """Evaluate chapter 15's quadratic Q(t), for answers whose mean length is t messages.
+
+    If Q(t) < 0, then `certify` accepts no code with that mean length at the least M.
+    """
     return (N * (Nr - 1) - Nr**2) * t**2 + (K + Nr * Kc) * t - K * Kc
 
 
 def certified_code(K: int, N: int, Nr: int, Kc: int, t: int) -> dlsc.Scheme | None:
-    """A code of cost Nr·t at the least M that `certify` accepts, or None if no draw passes."""
+    """Draw a few codes, each with its own demand, and return one that `certify` accepts.
+
+    Each has the least M, and answers of t messages' length, so it costs Nr·t. Returns None if
+    `certify` accepts none of them.
+    """
     rng = np.random.default_rng((K, N, Nr, Kc))
     for _ in range(TRIES):
         scheme = draw_code(even_assignment(K, N, Nr, rng), Nr, Kc, t, rng)
@@ -45,10 +56,11 @@ def certified_code(K: int, N: int, Nr: int, Kc: int, t: int) -> dlsc.Scheme | No
 
 
 def draw_code(Z: Array, Nr: int, Kc: int, t: int, rng: Generator) -> dlsc.Scheme:
-    """A random code of t rows for each worker on the assignment Z, with a demand that it serves.
+    """Draw a code on the assignment Z with t rows for each worker, and a demand that it serves.
 
-    Worker n sends U_n·Y, where Y has Nr·t rows. It can compute that if U_n times each column that
-    it lacks is 0. At the least M, Nr - 1 workers lack a dataset, so its column keeps t dimensions.
+    Worker n sends U_n·Y, for a random t × Nr·t matrix U_n. It can compute that if U_n maps to 0
+    each column of Y that it lacks. At the least M, Nr - 1 workers lack a dataset, which leaves t
+    dimensions to draw its column from. The demand is Kc random combinations of the rows of Y.
     """
     U = np.array([FIELD.random(rng, t, Nr * t) for _ in Z])
     columns = []
@@ -64,10 +76,11 @@ def draw_code(Z: Array, Nr: int, Kc: int, t: int, rng: Generator) -> dlsc.Scheme
 
 
 def even_assignment(K: int, N: int, Nr: int, rng: Generator) -> Array:
-    """An assignment at the least M in which sets of workers lack few datasets in common.
+    """Return an assignment at the least M in which sets of workers lack few datasets in common.
 
-    We start from the cyclic assignment, and let two workers at a time swap a dataset each. That
-    changes neither their loads nor the number of holders. A swap is kept unless it does harm.
+    We start from the cyclic assignment, and repeatedly let two random workers exchange a dataset.
+    That changes neither their loads nor the number of holders. An exchange is kept unless it raises
+    the sum of the squared numbers of datasets that the sets lack in common.
     """
     sets = [B for size in range(2, Nr) for B in combinations(range(N), size)]
     members = np.array([[n in B for n in range(N)] for B in sets])
@@ -91,4 +104,5 @@ def even_assignment(K: int, N: int, Nr: int, rng: Generator) -> Array:
 
 
 def _random_combinations(rows: Array, count: int, rng: Generator) -> Array:
+    """Return `count` random linear combinations of the `rows`, over GF(2^31 - 1)."""
     return FIELD.matmul(FIELD.random(rng, count, len(rows)), rows)

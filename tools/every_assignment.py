@@ -1,13 +1,14 @@
-"""A converse for one straggler, from a list of all the assignments. See chapter 15.
+"""A converse for one straggler, from a list of all the assignments.
 
 Let Nr = N - 1, let N divide K, and let M = 2K/N be least. Each dataset needs two holders, and the
-workers have room for just 2K copies. So an assignment is a multigraph on the workers, with an edge
+workers have room for only 2K copies. So an assignment is a multigraph on the workers, with an edge
 for each dataset, in which every worker has M edges. Renaming workers or datasets changes no bound
-for a generic demand, so one assignment of each shape is enough.
+for a generic demand, so one multigraph of each isomorphism class is enough.
 
 The cut-set and surplus bounds grow with certain ranks, and a rank at one F is at most the generic
 rank. So the bounds at one random F hold for a generic F, in the characteristic of that F and in all
 others but finitely many. An unlucky F could make the converse weak, but never wrong.
+docs/converse.md has the proof.
 """
 
 from collections.abc import Iterator
@@ -29,7 +30,11 @@ Counts = tuple[int, ...]  # the number of datasets that each pair of workers hol
 
 
 def least_bound(K: int, N: int, Kc: int) -> Fraction:
-    """The least `lower_bound` of all the assignments, for one random F and Nr = N - 1."""
+    """Return a lower bound on the cost of a generic demand, for Nr = N - 1 and the least M.
+
+    It is the least value of `lower_bound` over all the assignments, for one random F. N must divide
+    K.
+    """
     Nr = N - 1
     F = FIELD.random(np.random.default_rng((K, N, Nr, Kc)), Kc, K)
     first, *others = assignments(K, N)
@@ -43,10 +48,11 @@ def least_bound(K: int, N: int, Kc: int) -> Fraction:
 
 @cache
 def assignments(K: int, N: int) -> list[Array]:
-    """Every assignment with two holders for each dataset and equal loads, up to renaming.
+    """List every assignment with two holders for each dataset and equal loads, up to renaming.
 
-    Each is an N × K table of booleans. Of all the ways to name its workers, we keep the one whose
-    list of counts comes last in dictionary order.
+    Each is an N × K array of booleans. An assignment is determined by the number of datasets that
+    each pair of workers holds. Of all the ways to number its workers, we keep the one for which
+    that list of numbers comes last in lexicographic order.
     """
     pairs = list(combinations(range(N), 2))
     place_of = {frozenset(pair): place for place, pair in enumerate(pairs)}
@@ -64,9 +70,11 @@ def assignments(K: int, N: int) -> list[Array]:
 
 
 def _completions(counts: Counts, pairs: list[Pair], room: list[int]) -> Iterator[Counts]:
-    """Every way to give the remaining pairs their datasets, so that worker n gets room[n] more.
+    """Yield every way to extend `counts` to a number of datasets for each of the `pairs`.
 
-    No count may pass the first, since a renaming would then come later in dictionary order.
+    `counts` has the numbers for the first pairs of workers. The remaining pairs must give worker n
+    exactly `room[n]` more datasets. No number may exceed the first, since the caller needs only one
+    numbering of the workers, and can let the first pair be one that holds the most.
     """
     if len(counts) == len(pairs):
         if not any(room):

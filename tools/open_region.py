@@ -1,9 +1,10 @@
 """Recompute dlsc/open-region.csv: the points with N ≤ 6 and K ≤ 36 that the paper leaves open.
 
-The bounds hold for a generic F. The column `cost` is that of `design` for one seeded draw of F over
-GF(2^31 - 1), or for a demand of more rows if that is cheaper. `certify` proves it for a generic F.
-Three further steps give `best_cost` and `converse`: a code that is drawn before its demand, a
-larger split, and a list of all the assignments. docs/converse.md describes every column.
+The table's bounds hold for a generic F. Its column `cost` is what `design` gives for one seeded F
+over GF(2^31 - 1), or for a demand of more rows if that is cheaper. `certify` proves that cost for a
+generic F. Three further steps give the columns `best_cost` and `converse`: drawing a code before
+its demand, cutting the messages into more pieces, and listing all the assignments. docs/converse.md
+describes every column.
 """
 
 import csv
@@ -42,7 +43,7 @@ LARGER_SPLIT = {
 
 
 def points() -> list[Point]:
-    """The points at which Theorems 1 and 2 differ, in the order of the table."""
+    """Return the (K, N, Nr, Kc) with N ≤ 6, K ≤ 36 and N | K where Theorems 1 and 2 differ."""
     return [
         (K, N, Nr, Kc)
         for N in range(1, 7)
@@ -54,18 +55,19 @@ def points() -> list[Point]:
 
 
 def designed(point: Point, max_split: int | None = None) -> dlsc.Scheme:
-    """The scheme that `design` gives for a random demand, which is seeded by the point."""
+    """Return the scheme from `design` for a seeded random demand at the point (K, N, Nr, Kc)."""
     K, N, Nr, Kc = point
     F = np.random.default_rng(point).integers(2**31 - 1, size=(Kc, K))
     return dlsc.design(F, N, Nr, max_split=max_split)
 
 
 def cheapest_codes() -> Iterator[tuple[Point, dlsc.Scheme]]:
-    """Yield each point with its code from `design`, or with a cheaper code for a larger Kc.
+    """Yield each (K, N, Nr, Kc) that the paper leaves open, with the cheapest scheme for it.
 
-    The points come in reverse order, so that the codes for a larger Kc are known already.
+    The scheme comes from `design`. It may be one for a larger Kc, if that is cheaper, since the
+    master can drop the extra results. So the points come in order of falling Kc.
     """
-    best: dict[tuple[int, int, int], dlsc.Scheme] = {}  # so far, for each K, N and Nr
+    best: dict[tuple[int, int, int], dlsc.Scheme] = {}  # the cheapest so far for each K, N, Nr
     for point in reversed(points()):
         own = designed(point)
         for_more_rows = best.get(point[:3], own)
@@ -74,7 +76,11 @@ def cheapest_codes() -> Iterator[tuple[Point, dlsc.Scheme]]:
 
 
 def row(point: Point, code: dlsc.Scheme) -> Row:
-    """The columns up to `evidence`, for a master that keeps the first Kc results of `code`."""
+    """Return the columns from `K` to `evidence` of open-region.csv, for one point.
+
+    `code` serves a demand of at least Kc rows. We keep the first Kc rows, verify the scheme on
+    every set of workers, and try to certify its cost.
+    """
     K, N, Nr, Kc = point
     encoders = {n: code.encoder(n) for n in code.assignment}
     scheme = dlsc.Scheme(code.F[:Kc], Nr, code.assignment, encoders, split=code.split)
@@ -101,7 +107,10 @@ def row(point: Point, code: dlsc.Scheme) -> Row:
 
 
 def best_columns(point: Point, line: Row) -> Row:
-    """The last four columns of a point's line, given the columns before them."""
+    """Return the columns of open-region.csv with a point's best cost and best converse.
+
+    Each of the two comes with the name of its source. `line` has the point's other columns.
+    """
     converse, converse_from = best_converse(point)
     cost, cost_from = best_cost(point, line)
     if cost < converse:
@@ -115,7 +124,10 @@ def best_columns(point: Point, line: Row) -> Row:
 
 
 def best_cost(point: Point, line: Row) -> tuple[Fraction, str]:
-    """The least cost that we can prove for a generic F, and the name of its source."""
+    """Return the least cost that we can prove for a generic F, and the name of its source.
+
+    `line` has the columns of open-region.csv that `row` gives for this point (K, N, Nr, Kc).
+    """
     _, _, Nr, _ = point
     proved = []
     if line["evidence"] == "proved":
@@ -132,7 +144,10 @@ def best_cost(point: Point, line: Row) -> tuple[Fraction, str]:
 
 
 def best_converse(point: Point) -> tuple[Fraction, str]:
-    """The highest converse that we have, and the name of the simplest argument that gives it."""
+    """Return our highest lower bound on the cost at the point (K, N, Nr, Kc), and its source.
+
+    If several arguments give that bound, the simplest is named.
+    """
     K, N, Nr, Kc = point
     M = K // N * (N - Nr + 1)
     strongest = bounds.strongest(*point)
@@ -141,21 +156,25 @@ def best_converse(point: Point) -> tuple[Fraction, str]:
         (without_solver(*point, M), "surplus formula"),
         (strongest, "solver"),
     ]
-    # The list can only beat the cuts where some assignment's surplus bound can.
+    # `strongest` already has the cuts, so only the surplus bound could give the list a gain.
     if Nr == N - 1 and highest_surplus_bound(point) > strongest:
         found.append((every_assignment.least_bound(K, N, Kc), "every assignment"))
     return max(found, key=lambda found: found[0])  # among equal bounds, the first
 
 
 def highest_surplus_bound(point: Point) -> Fraction:
-    """The surplus bound with ρ as large as it can be, which chapter 15 conjectures to hold."""
+    """Return the highest value that chapter 15's surplus bound could have on any assignment.
+
+    That is its value if its rank ρ is as large as the size of its matrix allows. The chapter
+    conjectures that this value is a lower bound on the optimal cost.
+    """
     K, N, Nr, Kc = point
     rho = min((Nr - 2) * K, (N - 1) * Kc)
     return Fraction(Nr * rho, N * (Nr - 1) - Nr)
 
 
 def write(rows: list[Row]) -> None:
-    """Save the table, and print how many of its points are settled."""
+    """Write the rows to open-region.csv, and print at how many the cost meets the converse."""
     with TABLE.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()

@@ -1,16 +1,17 @@
-"""Aligned padding: choose the padding so that the workers have more mixtures. See chapter 13.
+"""Aligned padding: choose the rows that pad F so that the workers can send less. See chapter 13.
 
-A worker has as many mixtures as the padded demand has rows, less the rank of the columns that it
-lacks. A *kernel vector* of the worker is a v with F v = 0 that is zero on all that the worker
-holds. If the padding vanishes on v too, that rank falls by one, and the worker gains a mixture.
+A worker sends *mixtures*: combinations of the rows of the padded demand that cancel the datasets
+that it lacks. Their dimension is the number of rows, less the rank of the columns that it lacks. A
+*kernel vector* of the worker is a v with F v = 0 that is zero on all the datasets that it holds. If
+the padding maps v to zero too, that rank falls by one, and the worker gains a mixture.
 
-Each vector leaves less room for the padding, and two things save room. A vector on datasets that
-several workers lack serves them all. And a *relation*, a combination of the vectors that is zero,
-gives one dimension back.
+Each such vector leaves one dimension less for the padding, and two things save dimensions. A vector
+on datasets that several workers lack serves them all. And each *relation*, a linear dependence
+among the vectors, gives one dimension back.
 
-This file draws the vectors, and `padding.padded_code` pads to fit them. There are two ways to say
-how many. If the answers' lengths are given, each set of workers in turn takes as many as it still
-needs. If all are to be equal and as short as the room allows, `aligned_program` counts them.
+This file draws the vectors, and `padding.padded_code` pads to fit them. If the answers' lengths are
+given, `vectors_for_lengths` draws as many as each set of workers needs. If the answers are to be
+equal and as short as possible, `aligned_program` computes the numbers.
 """
 
 from collections.abc import Sequence
@@ -27,11 +28,12 @@ from ..paper.regimes import mixtures
 def vectors_for_lengths(
     field: Field, F: Array, Z: Array, Nr: int, rng: Generator, rows: Sequence[int], split: int
 ) -> Array:
-    """Kernel vectors of F ⊗ I, enough for worker n to send only `rows[n]` rows. See chapter 16.
+    """Draw vectors for the padding to map to zero, so that worker n needs only `rows[n]` rows.
 
-    When a set B answers, the rest of the Nr workers must send the rank of the padded demand on what
-    B lacks, and they may be those with the shortest answers. Each vector there lowers that rank by
-    one. The largest sets go first, since their vectors serve their subsets too.
+    The result has one vector of the kernel of F ⊗ I in each row. When a set B of workers answers,
+    the rest of the Nr must send the rank of the padded demand on the datasets that B lacks, even if
+    they have the shortest answers. Each vector on those datasets lowers that rank by one. The
+    largest sets get their vectors first, since these also serve the subsets. See chapter 16.
     """
     N, K = Z.shape
     kernel = RowSpace(field, field.kernel(F), independent=True)
@@ -53,9 +55,10 @@ def vectors_for_lengths(
 
 
 def kernel_bases(field: Field, F: Array, lacked: Array, x: Array) -> list[Array]:
-    """For each vector that is to be drawn, a basis of the space that it is drawn from.
+    """Return a basis of a subspace of the kernel of F, for each vector that is to be drawn.
 
-    For a set B of workers, x[B] vectors come from the kernel of F on the datasets `lacked[B]`.
+    Row i of `lacked` marks a set of datasets. The result has `x[i]` copies of a basis of the
+    vectors v with F v = 0 that are zero outside that set.
     """
     kernel = RowSpace(field, field.kernel(F), independent=True)
     bases = []
@@ -68,18 +71,19 @@ def kernel_bases(field: Field, F: Array, lacked: Array, x: Array) -> list[Array]
 def kernel_vectors(
     field: Field, bases: list[Array], rng: Generator, relations: int, split: int, most_weights: int
 ) -> Array:
-    """Random vectors of the kernel of F ⊗ I, one from each basis, with so many relations.
+    """Draw random vectors of the kernel of F ⊗ I, one for each of the `bases`.
 
-    Piece by piece, a vector is a weighted sum of its basis. Each relation makes one vector a
-    combination of the others, so the first few are left out of the result. Relations take a
-    linear system in all the weights, so we give up if there are more than `most_weights`.
+    A vector has `split` pieces, and each piece is a random combination of the rows of its basis.
+    The vectors are made to satisfy `relations` linear dependences, and that many are then left out
+    of the result, since the others span them. The dependences take a linear system with an unknown
+    for each row of each basis. Raises `NotDecodable` if it has more than `most_weights` unknowns.
     """
     sizes = [len(basis) for basis in bases]
     owner = np.repeat(range(len(bases)), sizes)  # for each weight, the vector that it belongs to
     weights = field.random(rng, split, len(owner))  # a row for each piece
     if relations:
         if len(owner) > most_weights:
-            raise NotDecodable("the relations would take too long to solve")
+            raise NotDecodable("the linear system for the kernel vectors is too large")
         weights = _related_weights(field, bases, owner, rng, relations).sample(split, rng)
 
     vectors = []
@@ -92,13 +96,14 @@ def kernel_vectors(
 def _related_weights(
     field: Field, bases: list[Array], owner: Array, rng: Generator, relations: int
 ) -> RowSpace:
-    """The weights for which the vectors v_i satisfy so many random relations Σ_i c_i v_i = 0.
+    """Return the space of weights that make some vectors satisfy random linear dependences.
 
-    Once the c_i are fixed, a relation is linear in the weights: one equation for each dataset.
-    The chapter's single relation has c_i = 1. Random c_i let several relations share the vectors.
+    Vector v_i is a weighted sum of the rows of `bases[i]`, and `owner` gives the i of each weight.
+    We draw `relations` equations Σ_i c_i v_i = 0, each with random c_i. Once the c_i are fixed,
+    these are linear in the weights. Chapter 13 shows a single equation, with all c_i = 1.
     """
     c = field.random(rng, relations, len(bases))
-    c_of_weight = c[:, None, owner]  # by relation, (dataset), weight
-    entry_of_weight = np.concatenate(bases).T  # by dataset, weight
+    c_of_weight = c[:, None, owner]  # the axes are relation, dataset (of length 1) and weight
+    entry_of_weight = np.concatenate(bases).T  # the axes are dataset and weight
     equations = field.multiply(c_of_weight, entry_of_weight).reshape(-1, len(owner))
     return RowSpace(field, field.kernel(equations), independent=True)

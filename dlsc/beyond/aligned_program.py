@@ -1,13 +1,14 @@
 """The linear program of aligned padding: how many vectors it needs, and how short the answers get.
 
-For a set B of workers, ℓ(B) is the number of datasets that no one in B holds. The unknowns are
+Aligned padding pads F with rows that map chosen vectors of F's kernel to zero (see `aligned`). For
+a set B of workers, ℓ(B) is the number of datasets that no one in B holds. The unknowns are
 
-- t, the length of each answer; or, if the lengths are given, the factor 1 on them;
-- x_B, the number of vectors drawn from the kernel of F on what B lacks;
-- λ, the number of relations among those vectors.
+- t, the length of each answer, or a common factor that is fixed at 1 if the lengths are given;
+- x_B, the number of vectors drawn from the kernel of F on the datasets that B lacks;
+- λ, the number of relations, or linear dependences, among those vectors.
 
-A vector drawn for B serves every subset of B too. The program takes F to be generic, and does not
-prove that a code decodes: `design` verifies. See "Making room" in chapter 13.
+A vector drawn for B serves every subset of B too. The program takes F to be generic. It does not
+prove that a code decodes, so `design` verifies each code. See "Making room" in chapter 13.
 """
 
 from collections.abc import Sequence
@@ -18,33 +19,52 @@ import numpy as np
 from ..algebra import Array
 from ..solver import Constraint, at_least, at_most, exactly, minimise, unknowns
 
-NODE_LIMIT = 100  # of the search for whole numbers: they come early or not at all
-DIGITS = 9  # of the least t; the solver's later ones are noise, which would break ties at random
-PEAK_WEIGHT = 0.01  # in the goal: even sharing only decides among equally few relations
+NODE_LIMIT = 100  # the search for integer solutions succeeds early or not at all
+DIGITS = 9  # t is rounded to so many digits, so that the solver's noise cannot break ties
+PEAK_WEIGHT = 0.01  # small, so that the peak only decides between equal numbers of relations
 
 
 class VectorCounts(NamedTuple):
-    x: Array  # for each set B
+    """The numbers of vectors that aligned padding must draw from the kernel of F.
+
+    `x` has the number for each set of workers, and `relations` is the number of linear dependences
+    that the vectors must have among them.
+    """
+
+    x: Array
     relations: int
 
 
 class AlignedProgram:
-    """The program for the assignment Z. Its arrays have an entry for each set B that matters."""
+    """The linear program that finds how short aligned padding can make the answers.
+
+    Aligned padding pads F with rows that map chosen vectors of F's kernel to zero. The program
+    counts those vectors, for a generic demand of Kc rows on the assignment Z. Its arrays have an
+    entry for each set B of workers that lack some datasets in common, and to which no worker can be
+    added without changing those datasets.
+    """
 
     def __init__(self, Z: Array, Nr: int, Kc: int) -> None:
         self.Z, self.Nr, self.Kc = Z, Nr, Kc
         self.sets, self.lacked = _sets_that_matter(Z)
         self.ell = self.lacked.sum(axis=1)  # ℓ(B)
-        self.others = Nr - self.sets.sum(axis=1)  # the workers that answer beside B
+        self.others = Nr - self.sets.sum(axis=1)  # the number of workers that answer beside B
 
     @property
     def floor(self) -> float:
-        """The least t that the cuts of chapter 15 allow, whatever the code."""
+        """The least length that equal answers can have on this assignment, for any code.
+
+        This is chapter 15's cut-set bound for a generic demand, in units of one message.
+        """
         ranks = np.minimum(self.ell, self.Kc)
         return (ranks / self.others).max(initial=self.Kc / self.Nr)
 
     def least_length(self, with_relations: bool) -> float:
-        """The least t, if messages may be cut as finely as we like; infinite if there is none."""
+        """Return the least length of equal answers that aligned padding allows, or infinity.
+
+        The length is in units of one message, which may be cut into any number of pieces.
+        `with_relations` allows linear dependences among the vectors that the padding maps to zero.
+        """
         _, _, t, _ = self._unknowns()
         equal = len(self.Z) * [1]
         constraints = self._constraints(with_relations, equal, split=1)
@@ -56,13 +76,18 @@ class AlignedProgram:
     def vector_counts(
         self, with_relations: bool, rows: Sequence[int], split: int
     ) -> VectorCounts | None:
-        """Whole numbers that let worker n send `rows[n]` rows of pieces, if there are any."""
+        """Return how many kernel vectors aligned padding needs for answers of given lengths.
+
+        Worker n is to send `rows[n]` rows, with messages cut into `split` pieces. `with_relations`
+        allows linear dependences among the vectors. Returns None if the solver finds no solution in
+        integers.
+        """
         x, relations, t, peak = self._unknowns()
         constraints = self._constraints(with_relations, rows, split)
         solution = minimise(
             relations + PEAK_WEIGHT * peak,
             [exactly(t, 1), *constraints],
-            whole=[x, relations, t, peak],
+            integers=[x, relations, t, peak],
             node_limit=NODE_LIMIT,
         )
         if solution.x is None:
@@ -71,45 +96,52 @@ class AlignedProgram:
         return VectorCounts(x=(x @ values).astype(int), relations=int((relations @ values).item()))
 
     def _unknowns(self) -> list[Array]:
-        """The x_B, λ, t, and the peak: the largest x_B of a set that shares its vectors.
+        """Return the unknowns of the linear program, as unit rows (see `dlsc.solver`).
 
-        They are not numbers, but rows that pick an unknown out of a solution: see `dlsc.solver`.
+        They are the number of kernel vectors for each set of workers, the number of dependences
+        among the vectors, the length t of an answer, and the peak. The peak is an upper bound on
+        the number of vectors for any set whose vectors also serve a smaller set.
         """
         return unknowns(len(self.sets), 1, 1, 1)
 
     def _constraints(
         self, with_relations: bool, rows: Sequence[int], split: int
     ) -> list[Constraint]:
-        """Worker n sends t · `rows[n]`. All is counted in pieces, so sizes are times the split."""
+        """Return the constraints of aligned padding, if worker n sends t · `rows[n]` rows.
+
+        Here t is one of the program's unknowns. A message has `split` pieces, so every dimension is
+        multiplied by `split`. `with_relations` allows dependences among the kernel vectors.
+        """
         x, relations, t, peak = self._unknowns()
         K = self.Z.shape[1]
-        kernel_of_F = K - self.Kc  # these two are dimensions
-        kernels = np.maximum(self.ell - self.Kc, 0)
-        is_within = ~(self.sets @ ~self.sets.T)  # by B and C: no member of B is outside C
+        kernel_of_F = K - self.Kc  # its dimension
+        kernels = np.maximum(self.ell - self.Kc, 0)  # its dimension on what each B lacks
+        is_within = ~(self.sets @ ~self.sets.T)  # entry (B, C) says that B is a subset of C
         serving = is_within @ x  # for each B, the vectors drawn for it and for larger sets
-        shares = is_within.sum(axis=0) > 1  # B contains a smaller set that matters
+        shares = is_within.sum(axis=0) > 1  # B contains a smaller one of the sets
 
         # The other sets are single workers, or workers with the very same datasets. Their kernels
-        # lie inside that of F, and every dimension that they have too many is a relation.
+        # lie inside that of F, so each dimension by which they exceed it together is a relation.
         own_kernels = kernels[~shares]
         on_offer = max(own_kernels.sum() - kernel_of_F, 0) if with_relations else 0
 
+        # For each B, the worst case is that the others who answer have the shortest answers.
         shortest = np.argsort(rows)
         is_other = ~self.sets[:, shortest]
-        in_team = is_other & (is_other.cumsum(axis=1) <= self.others[:, None])  # the worst for B
+        in_team = is_other & (is_other.cumsum(axis=1) <= self.others[:, None])
         others_send = np.outer(in_team @ np.sort(rows), t)
         height = sum(sorted(rows)[: self.Nr]) * t
         rank_of_vectors = x.sum(axis=0) - relations
         constraints = [
             # On what B lacks, the padded demand keeps no more rank than the others send.
             at_least(serving + others_send, split * self.ell),
-            # The vectors exist.
+            # There are no more vectors than each kernel has dimensions.
             at_most(serving, split * kernels),
             # They leave room for the padded demand, which is as tall as the Nr shortest answers.
             at_most(rank_of_vectors + height, split * K),
-            # The relations exist.
+            # There are no more relations than the kernels offer.
             at_most(relations, split * on_offer),
-            # Lopsided sharing tends not to decode, so the goal keeps the peak low.
+            # Codes tend to fail if one set has most of the vectors, so the goal keeps the peak low.
             at_most(x[shares] - peak, 0),
         ]
         if with_relations:
@@ -118,24 +150,25 @@ class AlignedProgram:
             among_the_others = max(on_offer - own_kernels[-1], 0)
             its_vectors = serving[~shares][-1]
             constraints.append(at_most(relations - its_vectors, split * among_the_others))
-            # `aligned` solves for the vectors' weights. A vector has one for each dimension of its
-            # kernel, and a relation says that a vector of the kernel of F is zero: so many
-            # equations. Each piece of a message needs a solution of its own.
+            # `aligned` solves a linear system for the vectors. Each vector has an unknown for each
+            # dimension of its kernel, and each relation has an equation for each dimension of the
+            # kernel of F. Each piece of a message needs an independent solution.
             solutions = kernels @ x - kernel_of_F * relations
             constraints.append(at_least(solutions, split))
         return constraints
 
 
 def _sets_that_matter(Z: Array) -> tuple[Array, Array]:
-    """The sets B, as rows of N booleans, and the datasets that each lacks, as rows of K.
+    """Return the sets of workers that lack some datasets in common, and those datasets.
 
-    A set matters if it lacks something, and no larger set lacks just the same.
+    A set is left out if a larger set lacks exactly the same datasets. The first array has a row of
+    N booleans for each set, and the second a row of K booleans.
     """
     N = len(Z)
     all_sets = np.indices([2] * N, bool).reshape(N, -1).T
     sets = all_sets[1:]  # without the empty one
     lacked = ~(sets @ Z)  # for booleans, @ asks whether any member holds the dataset
-    holds_some = lacked @ Z.T  # by set and worker: the worker holds some of what the set lacks
+    holds_some = lacked @ Z.T  # entry (B, n) says that n holds a dataset that B lacks
     cannot_grow = (sets | holds_some).all(axis=1)
     matters = lacked.any(axis=1) & cannot_grow
     return sets[matters], lacked[matters]

@@ -8,7 +8,7 @@ such that the *weights* V μ_T are zero at the workers that lack the group. Work
 Σ_T (V μ_T)_n Q_T W_T. Any Nr answers then give the master the same *digests*: digest i is
 Σ_T μ_T · (summary i of group T).
 
-**Step 2: hide the demand in the digests.** The master multiplies digest i by a Kc × Nr matrix P_i,
+**Step 2: get the demand from the digests.** The master multiplies digest i by a Kc × Nr matrix P_i,
 and adds up. That gives F W if, for every group, [P_1 μ_T, P_2 μ_T, …] Q_T = F_T. We choose the P_i
 by linear equations, so that this *bracket* spans the columns of F_T, and then solve for Q_T.
 
@@ -27,10 +27,12 @@ from ..paper.regimes import mixtures
 
 
 def grouped_count(Kc: int, Nr: int, gamma: int, g: int) -> Fraction:
-    """The least length t that leaves enough P_i, for γ groups of at most g datasets.
+    """Return the length of an answer, in messages, that the grouped construction needs.
 
-    Each of the γ groups puts Kc - t equations on the Nr·Kc entries of a P_i, and t independent
-    solutions must remain. Besides, one holder may have to speak for the largest group alone.
+    That construction generalises Example 4. There are `gamma` groups of datasets with equal
+    holders, and each has at most g datasets. The master needs t independent decoding matrices of
+    Nr·Kc entries, on which each group imposes Kc - t equations. The length t is also at least g,
+    since one worker may be the only holder of a group that answers.
 
     >>> print(grouped_count(Kc=4, Nr=3, gamma=6, g=2))
     12/5
@@ -42,23 +44,27 @@ def grouped_count(Kc: int, Nr: int, gamma: int, g: int) -> Fraction:
 def grouped_code(
     field: Field, F: Array, Z: Array, Nr: int, rng: Generator, rows: int, split: int
 ) -> Block:
-    """Each worker sends so many `rows` of pieces, so the cost is Nr · rows / split."""
+    """Build a code for F on the assignment Z by the grouped construction, as in Example 4.
+
+    Messages are cut into `split` pieces, and each worker sends `rows` combinations of pieces, so
+    the cost is Nr · rows / split. Raises `NotDecodable` if the random choices fail.
+    """
     N, K = Z.shape
     holders, datasets = zip(*groups(Z), strict=True)
-    # The columns of each F_T ⊗ I, laid as rows, since a field solves for rows.
+    # Each F_T ⊗ I is transposed, since `field.solve` finds combinations of rows.
     columns = [field.spread(F[:, group].T, split) for group in datasets]
 
     mu, weights = _against_stragglers(field, holders, N, Nr, rng)
     P = _masters_matrices(field, columns, mu, rng, rows)
     products = field.matmul(P.reshape(-1, Nr), mu.T)  # every P_i μ_T
-    brackets = products.reshape(rows, -1, len(mu))  # by i, entry and group
+    brackets = products.reshape(rows, -1, len(mu))  # the axes are i, entry and group
 
-    sends = np.zeros((N, rows, K, split), brackets.dtype)  # by worker, row, dataset and piece
+    sends = np.zeros((N, rows, K, split), brackets.dtype)  # axes: worker, row, dataset, piece
     for j, group in enumerate(datasets):
-        # Column by column, bracket · Q_T = F_T. Laid as rows, that is X · bracket = columns.
+        # Solve bracket · Q_T = F_T, in its transposed form.
         columns_of_Q = field.solve(brackets[:, :, j], columns[j])
         if columns_of_Q is None:
-            raise NotDecodable("a group's share is out of reach")
+            raise NotDecodable("the master's matrices do not give a group's columns of F")
         Q = columns_of_Q.T.reshape(rows, len(group), split)
         sends[:, :, group] = field.multiply(weights[j].reshape(N, 1, 1, 1), Q)  # for each worker
     return Block(F, sends.reshape(N, rows, K * split))
@@ -67,30 +73,36 @@ def grouped_code(
 def _against_stragglers(
     field: Field, holders: tuple[Array, ...], N: int, Nr: int, rng: Generator
 ) -> tuple[Array, Array]:
-    """Step 1: a row μ_T and a row of weights for each group.
+    """Draw the weight with which each worker sends each group of datasets.
 
-    V is random, which almost surely makes it MDS; drawn as a kernel, it has orthonormal columns
-    over the reals. The weights are picked first, from the span of those columns, so that their
-    zeros are exact. Then μ_T is what gives them.
+    `holders` marks the workers that hold each group. A group's weights are V·μ, for one N × Nr
+    matrix V and a vector μ of the group's own, and they are zero at the workers that lack it.
+    Returns the μ and the weights, each with a row for each group.
+
+    V is random, so any Nr of its rows are almost surely independent. It is drawn as a kernel, which
+    makes its columns orthonormal over the reals. We draw the weights first and solve for μ, so that
+    their zeros are exact.
     """
     columns_of_V = field.kernel(field.random(rng, N - Nr, N))
     span = RowSpace(field, columns_of_V, independent=True)
     weights = np.concatenate([mixtures(span, own).sample(1, rng) for own in holders])
     mu = field.solve(span.rows, weights)
     if len(columns_of_V) != Nr or mu is None:
-        raise NotDecodable("the generator is singular")
+        raise NotDecodable("the random matrix V has too low a rank")
     return mu, weights
 
 
 def _masters_matrices(
     field: Field, columns: list[Array], mu: Array, rng: Generator, rows: int
 ) -> Array:
-    """Step 2: a random P_i for each of the `rows`, flattened. They keep each P_i μ_T near F_T.
+    """Draw the master's decoding matrices P_i for the grouped construction, one in each row.
 
-    Near means inside a space of dimension `rows` that contains its columns. Such a space is
-    given by its normals, and each normal makes one equation, normal · P_i μ_T = 0.
+    There are `rows` of them, each flattened. Group T has the row μ_T in `mu`, and its columns of
+    the demand in `columns`. For each group we choose a random space of dimension `rows` that
+    contains those columns, and require every P_i·μ_T to lie in it. Each normal of that space gives
+    one linear equation, normal · P_i·μ_T = 0, and the P_i are random solutions.
     """
-    height, Nr = columns[0].shape[1], mu.shape[1]  # of a P_i
+    height, Nr = columns[0].shape[1], mu.shape[1]  # the shape of a P_i
     equations = []
     for F_T, mu_T in zip(columns, mu, strict=True):
         orthogonal_to_F_T = RowSpace(field, field.kernel(F_T), independent=True)

@@ -1,11 +1,11 @@
 """Section IV-A for any demand, any assignment and any length of the answers.
 
-Pad F with rows G to the demand F′, as tall as the Nr shortest answers together. Each worker sends
-mixtures of the rows of F′ that cancel what it lacks. With random padding and equal answers this is
-the paper's middle regime. A demand with structure may need longer answers, and so more padding: it
-loses its structure at the latest when F′ is square.
+Pad F with rows G to a demand F′ that has as many rows as the Nr shortest answers together. Each
+worker sends combinations of the rows of F′ that cancel the datasets that it lacks. With random
+padding and equal answers this is the paper's middle regime. A demand that is not generic may need
+longer answers, and so more padding. Once F′ is square, the structure of F no longer matters.
 
-A scheme made so is named "null spaces", after the way in which a worker finds its mixtures.
+Such a scheme's `construction` is "null spaces", since that is how a worker finds its rows.
 """
 
 from collections.abc import Sequence
@@ -29,9 +29,11 @@ def padded_code(
     split: int = 1,
     aligned_with: Array | None = None,
 ) -> Block:
-    """Worker n sends `rows[n]` rows of pieces.
+    """Build a code for F on the assignment Z as in Section IV-A, with answers of given lengths.
 
-    The padding is random, except that it vanishes on the vectors `aligned_with` (see `aligned`).
+    Messages are cut into `split` pieces. F is padded with random rows, and worker n sends `rows[n]`
+    combinations of the padded demand that use only its own datasets. If `aligned_with` is given,
+    the padding is drawn so that its product with each of those vectors is zero.
     """
     wanted = field.spread(F, split)  # F ⊗ I: the demand, written in pieces
     held = Z.repeat(split, axis=1)

@@ -1,8 +1,9 @@
 """Assignments with equal loads for any K and N, which Appendix E does not always reach.
 
-`copies` is the number of holders of each dataset. A dataset is *demanded* if F uses it, and *idle*
-if its column of F is zero. Codes are made for the demanded ones, but the idle ones need holders
-too.
+An assignment is an N × K array of booleans, and a worker's load is the number of datasets that it
+holds. `copies` is the number of holders of each dataset. A dataset is *demanded* if F uses it, and
+*idle* if its column of F is zero. Codes are made for the demanded datasets, but the idle ones need
+holders too.
 """
 
 from collections.abc import Iterator
@@ -14,13 +15,16 @@ from ..algebra import Array
 from ..algebra.field import widened
 from ..paper.assignment import cyclic_assignment
 
-MOST_WIDENINGS = 6  # from one number of copies to the next; each step is a search of its own
-MOST_MIXES = 100  # of layers, each of which gets a linear program
-SETS_IN_ALL_PROGRAMS = 6400  # each looks at 2^N sets of workers, so large N get fewer mixes
+MOST_WIDENINGS = 6  # the most steps from one number of copies to the next; each costs a search
+MOST_MIXES = 100  # the most assignments that `layered` returns; each costs a linear program
+SETS_IN_ALL_PROGRAMS = 6400  # each program has 2^N sets of workers, so a large N gets fewer
 
 
 def evenly_cyclic(K: int, N: int, copies: int) -> Array:
-    """The cyclic assignment, with the last b = K mod N datasets evenly spaced round the circle."""
+    """Return the cyclic assignment in which each dataset has `copies` holders, for any K.
+
+    The last K mod N datasets are spaced evenly round the circle of workers, to balance the loads.
+    """
     b = K % N
     whole_rounds = [k % N for k in range(K - b)]
     last_round = [i * N // b for i in range(b)]
@@ -29,16 +33,20 @@ def evenly_cyclic(K: int, N: int, copies: int) -> Array:
 
 
 def evenly_shared(K: int, N: int, copies: int) -> Array:
-    """As in Example 4, every set of so many workers holds the same number of datasets."""
+    """Return an assignment in which every set of `copies` workers shares equally many datasets.
+
+    Example 4 uses such an assignment. The number of sets, C(N, copies), must divide K.
+    """
     holder_sets = np.array([np.isin(range(N), S) for S in combinations(range(N), copies)])
     return holder_sets.T.repeat(K // len(holder_sets), axis=1)
 
 
 def cyclic_for(demanded: Array, N: int, copies: int) -> Array:
-    """A cyclic assignment of the `demanded` datasets alone.
+    """Return a cyclic assignment of only the datasets that are marked in `demanded`.
 
-    They keep their places among the idle ones, or take the first places if that gives smaller
-    groups.
+    Each has `copies` holders. The datasets either keep the holders that they would have among all
+    K, or are numbered afresh. We take whichever way makes the largest group of datasets with equal
+    holders smaller.
     """
     in_place = evenly_cyclic(len(demanded), N, copies)[:, demanded]
     closed_up = evenly_cyclic(int(demanded.sum()), N, copies)
@@ -46,12 +54,16 @@ def cyclic_for(demanded: Array, N: int, copies: int) -> Array:
 
 
 def _largest_group(Z: Array) -> int:
+    """Return the largest number of datasets that have the same holders in the assignment Z."""
     _, sizes = np.unique(Z, axis=1, return_counts=True)
     return sizes.max(initial=0)
 
 
 def with_idle(Z: Array, demanded: Array, copies: int) -> Array:
-    """Z for the `demanded` datasets, and each idle one on the workers with the least so far."""
+    """Extend an assignment Z of the `demanded` datasets to the datasets that F does not use.
+
+    Each of those goes in turn to the `copies` workers that hold the fewest datasets so far.
+    """
     held = widened(Z, demanded)
     loads = Z.sum(axis=1)
     for k in np.flatnonzero(~demanded):
@@ -62,9 +74,10 @@ def with_idle(Z: Array, demanded: Array, copies: int) -> Array:
 
 
 def widening(K: int, N: int, copies: int) -> Iterator[Array]:
-    """Cyclic assignments with ever more than so many copies, until all workers hold everything.
+    """Yield cyclic assignments with more and more holders, until all workers hold everything.
 
-    Each step gives N datasets one more holder. With many datasets, it gives every dataset one more.
+    We start from `copies` holders for each dataset. Each step gives N datasets one more holder, or
+    gives all the datasets one more if K is much larger than N.
     """
     step = N if K <= MOST_WIDENINGS * N else K
     for count in range(copies, N):
@@ -75,10 +88,11 @@ def widening(K: int, N: int, copies: int) -> Iterator[Array]:
 
 
 def layered(K: int, N: int, copies: int) -> list[Array]:
-    """Assignments that mix layers, those with the smallest groups first. See chapter 13.
+    """Return assignments with `copies` holders for each dataset that are built from layers.
 
-    A layer is one set of holders, turned through all N places. It has N datasets and loads all
-    workers equally. The cyclic assignment repeats one layer.
+    A layer is N datasets whose sets of holders are the N rotations of one set, so it loads all
+    workers equally. The cyclic assignment repeats one layer. The assignments come in order, those
+    in which the fewest datasets have equal holders first. See chapter 13.
     """
     layers = _layers(N, copies)
     groups_in_layer = np.array([len(np.unique(layer, axis=0)) for layer in layers])
@@ -93,7 +107,10 @@ def layered(K: int, N: int, copies: int) -> list[Array]:
 
 
 def _layers(N: int, copies: int) -> Array:
-    """All different layers, as booleans by layer, dataset and worker."""
+    """List the ways to assign N datasets to the N rotations of one set of `copies` workers.
+
+    The result is an array of booleans, whose axes are the way, the dataset and the worker.
+    """
     layers = set()
     for holders in product([False, True], repeat=N):
         if sum(holders) == copies:
@@ -103,10 +120,12 @@ def _layers(N: int, copies: int) -> Array:
 
 
 def _even_mixes(groups_in_layer: Array, rounds: int, keep: int) -> Array:
-    """Rows that say how often to use each layer, `rounds` times in all.
+    """Choose how often to use each layer of an assignment, with `rounds` layers in all.
 
-    They grow by one layer at a time, and only the most even are kept: those with the least sum of
-    the squared sizes of their groups.
+    A layer is N datasets, and layer i spreads them over `groups_in_layer[i]` sets of holders. Each
+    row of the result is one choice, with a count for each layer. We add one layer at a time, and
+    keep the `keep` choices that spread the datasets most evenly: those with the least sum of the
+    squared numbers of datasets on each set of holders.
     """
     one_more = np.eye(len(groups_in_layer), dtype=int)
     mixes = np.zeros((1, len(groups_in_layer)), int)

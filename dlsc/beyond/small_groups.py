@@ -1,7 +1,8 @@
-"""An assignment for the grouped construction: many small groups, and equal loads.
+"""An assignment for the grouped construction, with many small groups and equal loads.
 
-It is found by annealing. Small random changes are kept if they make the workers' loads more even,
-and now and then even if they do not, which lets the search leave a dead end.
+A group is a set of datasets with the same holders, and a worker's load is the number of datasets
+that it holds. We search by simulated annealing. Small random changes are kept if they make the
+loads more even, and sometimes even if they do not, so that the search can leave a local minimum.
 """
 
 import math
@@ -13,16 +14,18 @@ from numpy.random import Generator
 from ..algebra import Array
 from ..paper.code import NotDecodable
 
-# A search that succeeds does so early, and `design` would rather start afresh than go on.
+# A search that succeeds does so early, so it is better to start a new one than to go on for long.
 STEPS_PER_WORKER, FEWEST_STEPS, MOST_STEPS = 500, 3_000, 50_000
 
 
 def small_groups(
     K: int, N: int, Nr: int, rng: Generator, M: int, idle: int, group_count: int, largest: int
 ) -> Array:
-    """K datasets in at most so many groups of at most that size, each with N - Nr + 1 holders.
+    """Search for an assignment of K datasets in which few datasets have the same holders.
 
-    No worker gets more than M datasets, and room is left for `idle` more, which F does not use.
+    There are at most `group_count` sets of N - Nr + 1 holders, and each holds at most `largest`
+    datasets. No worker gets more than M datasets, and room is left for `idle` further datasets,
+    which F does not use. Returns N × K booleans, or raises `NotDecodable` if the search fails.
     """
     chance = random.Random(int(rng.integers(2**62)))  # far quicker than NumPy for single draws
     copies = N - Nr + 1
@@ -41,7 +44,11 @@ def small_groups(
 
 
 class _Groups:
-    """Group i has `sizes[i]` datasets, which are on the workers `holders[i]`."""
+    """An assignment that simulated annealing changes in place, stored as groups of datasets.
+
+    Group i has `sizes[i]` datasets, all held by the workers `holders[i]`. Worker n holds `loads[n]`
+    datasets in all.
+    """
 
     def __init__(
         self, K: int, N: int, copies: int, count: int, largest: int, chance: random.Random
@@ -57,7 +64,11 @@ class _Groups:
                 self.loads[n] += size
 
     def _first_holders(self, size: int) -> frozenset[int]:
-        """Roughly the least loaded workers, or any workers if those have a group already."""
+        """Choose the workers that hold a new group of `size` datasets, at the start of the search.
+
+        They are roughly the least loaded workers. If exactly that set already holds a group, a
+        random unused set is taken.
+        """
         blurred_loads = [load + size * self.chance.random() for load in self.loads]
         by_load = sorted(range(self.N), key=lambda n: blurred_loads[n])
         holders = frozenset(by_load[: self.copies])
@@ -66,14 +77,14 @@ class _Groups:
         return holders
 
     def fit(self, M: int, idle: int) -> bool:
-        """Whether no load passes M, even once all the copies of the idle datasets are added."""
+        """Return whether `idle` more datasets can be added with no worker holding more than M."""
         if max(self.loads) > M:
             return False
         room = sum(min(idle, M - load) for load in self.loads)  # a worker takes one copy of each
         return room >= idle * self.copies
 
     def try_moving_a_dataset(self, i: int, j: int) -> None:
-        """From group i to group j."""
+        """Move a dataset from group i to group j, if j has room and the annealing accepts."""
         if i == j or self.sizes[i] == 0 or self.sizes[j] >= self.largest:
             return
         if self._try_shifting(1, self.holders[i], self.holders[j]):
@@ -81,7 +92,7 @@ class _Groups:
             self.sizes[j] += 1
 
     def try_another_holder(self, i: int) -> None:
-        """Hand group i from one of its holders to another worker."""
+        """Replace a random holder of group i by a random worker, if the annealing accepts."""
         old = self.holders[i]
         leaving = self.chance.choice(sorted(old))
         joining = self.chance.randrange(self.N)
@@ -92,9 +103,13 @@ class _Groups:
             self.holders[i] = new
 
     def _try_shifting(self, datasets: int, old: frozenset[int], new: frozenset[int]) -> bool:
-        """Shift the load of so many datasets to new holders, if the annealing accepts that."""
+        """Decide whether to move `datasets` datasets from the holders `old` to the holders `new`.
+
+        A move that makes the workers' loads more even is always accepted, and another only with
+        some probability. If it is accepted, the loads are updated and the result is True.
+        """
         changes = dict.fromkeys(old - new, -datasets) | dict.fromkeys(new - old, datasets)
-        worsening = 0  # of the sum of the squared loads, which is least when they are equal
+        worsening = 0  # the rise in the sum of the squared loads, which is least if they are equal
         for n, change in changes.items():
             worsening += (self.loads[n] + change) ** 2 - self.loads[n] ** 2
         temperature = self.largest  # the scale of one change of load
@@ -105,6 +120,7 @@ class _Groups:
         return True
 
     def assignment(self) -> Array:
+        """Return the current assignment, as an N × K array of booleans."""
         groups = zip(map(sorted, self.holders), self.sizes, strict=True)
         columns = []
         for holders, size in sorted(groups):

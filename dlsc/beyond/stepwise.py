@@ -1,8 +1,8 @@
-"""For a tiny field: the workers choose their rows one after another.
+"""In a very small field, the workers choose the rows that they send one after another.
 
-In a tiny field a random choice often fails some set of workers. If all draw at once, every set
-must be lucky in the same draw. Here a worker draws again until it suits those who have chosen
-before it, so only the sets that it completes must be lucky together.
+In such a field, random rows often leave some set of Nr workers unable to decode. If all workers
+draw at once, every set must succeed in the same draw. Here each worker draws again until it can
+decode together with those who chose before it, so fewer sets must succeed at once.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,11 +14,12 @@ from numpy.random import Generator
 from ..algebra import Array, Field, RowSpace
 from ..paper.code import NotDecodable
 
-TINY_FIELD = 16  # with up to so many elements, hardly a draw serves all sets at once
-TRIES = 30  # of each worker; past that, it is likelier that the earlier choices are to blame
+TINY_FIELD = 16  # in a field of at most this size, one draw seldom serves all sets of workers
+TRIES = 30  # draws for each worker; if all fail, the earlier choices are probably at fault
 
 
 def is_tiny(field: Field) -> bool:
+    """Return whether the field is finite, and so small that random codes usually fail."""
     return field.exact and field.order <= TINY_FIELD
 
 
@@ -30,9 +31,11 @@ def choose_in_turn(
     rng: Generator,
     rows: Sequence[int],
 ) -> list[Array]:
-    """`rows[n]` of the `mixtures` of each worker n, so that any Nr give the `wanted` rows.
+    """Choose the rows that each worker sends, so that any Nr answers span the `wanted` rows.
 
-    The workers with the least choice go first.
+    Worker n draws `rows[n]` rows from `mixtures[n]`, the space of rows that it can compute. It
+    draws again if it cannot decode with the earlier workers, and those with the smallest spaces go
+    first. Raises `NotDecodable` if a worker runs out of tries.
     """
     choice = [len(space.basis) for space in mixtures]
     chosen: dict[int, Array] = {}
@@ -44,12 +47,12 @@ def choose_in_turn(
                 chosen[n] = sent
                 break
         else:
-            raise NotDecodable(f"worker {n + 1} found no rows that suit the others")
+            raise NotDecodable(f"worker {n + 1} found no rows that decode with the others'")
     return [chosen[n] for n in sorted(chosen)]
 
 
 def _suits(field: Field, wanted: Array, sent: Array, earlier: Iterable[Array], Nr: int) -> bool:
-    """Whether the rows `sent` give the wanted ones together with any Nr - 1 `earlier` answers."""
+    """Return whether the rows `sent` and any Nr - 1 `earlier` answers span the `wanted` rows."""
     for others in combinations(earlier, Nr - 1):
         received = np.concatenate([sent, *others])
         if field.solve(received, wanted) is None:

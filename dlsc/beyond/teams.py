@@ -1,8 +1,9 @@
-"""Where all workers answer: cut the datasets into runs, and give each run a team of its own.
+"""A code for Nr = N: divide the datasets into runs, and give each run its own team of workers.
 
 A team of Kc workers takes Kc + M - 1 datasets. Each member has one of them to itself, and all share
-the other M - 1. So a member lacks Kc - 1 columns of F, and has one mixture of its Kc rows that
-cancels them. The team's mixtures give the run's share of F·W, and the master adds up the shares.
+the other M - 1. So a member lacks Kc - 1 of the run's columns of F, and sends the one combination
+of the Kc rows that cancels them. The team's answers give the run's contribution to F·W, and the
+master adds up the contributions.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,10 @@ from ..paper.regimes import mixtures
 
 
 def team_sizes(K: int, Kc: int, M: int) -> list[int]:
-    """They add up to the cost. A short last run needs at most one worker for each dataset.
+    """Return the number of workers in each team, if the K datasets are divided among teams.
+
+    A full team has Kc workers and Kc + M - 1 datasets. The last team needs at most one worker for
+    each dataset that is left. Each worker sends one row, so the sizes add up to the cost.
 
     >>> team_sizes(K=11, Kc=3, M=3)
     [3, 3, 1]
@@ -26,7 +30,11 @@ def team_sizes(K: int, Kc: int, M: int) -> list[int]:
 
 
 def in_teams(field: Field, F: Array, N: int, rng: Generator, M: int) -> tuple[Array, list[Block]]:
-    """The assignment, and a block for each team. Workers that are left over hold nothing."""
+    """Build a code for Nr = N in which separate teams of workers serve separate datasets.
+
+    A worker holds at most M datasets, and sends at most one row. Returns the assignment, and a
+    `Block` with the rows of each team. Workers that are in no team hold nothing.
+    """
     Kc, K = F.shape
     Z = np.zeros((N, K), bool)
     blocks = []
@@ -47,7 +55,10 @@ def in_teams(field: Field, F: Array, N: int, rng: Generator, M: int) -> tuple[Ar
 
 
 def _teams(K: int, Kc: int, M: int) -> Iterator[tuple[Array, Array]]:
-    """The workers and the datasets of each team."""
+    """Yield the indices of the workers and of the datasets in each team, counted from 0.
+
+    A team has Kc workers and Kc + M - 1 consecutive datasets. The last may have fewer.
+    """
     run_length = Kc + M - 1
     for i, size in enumerate(team_sizes(K, Kc, M)):
         members = i * Kc + np.arange(size)

@@ -1,9 +1,9 @@
 """Short-Dot with answers of unequal lengths: treat each row that is sent as a worker of its own.
 
-Short-Dot asks only that each dataset be in enough of the rows that arrive, whoever sends them. For
-one sum from all workers, that is just what the cuts ask: the holders of each dataset must send one
-message between them. So there it meets the cut-set bound of every assignment, if the field has an
-element for each row.
+Short-Dot needs only that each dataset may be used in enough of the rows that arrive, whoever sends
+them. For Kc = 1 and Nr = N, that means that the holders of each dataset send one message's length
+together, which the cut-set bound demands too. So in that case this code is optimal on every
+assignment, if the field has at least as many elements as there are rows.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,11 @@ from ..paper.relatives import short_dot_code
 
 
 def has_enough_rows(Z: Array, Nr: int, Kc: int, rows: Sequence[int], split: int) -> bool:
-    """Whether each dataset is in Kc · split rows more than the stragglers can take away."""
+    """Return whether Short-Dot can work on the assignment Z, if worker n sends `rows[n]` rows.
+
+    The holders of each dataset must send at least Kc · split rows, beyond the number of rows in the
+    N - Nr longest answers, which may be lost. Messages are cut into `split` pieces.
+    """
     most_lost = sum(sorted(rows)[Nr:])
     rows_with_dataset = np.array(rows) @ Z
     return bool(rows_with_dataset.min() - most_lost >= Kc * split)
@@ -26,7 +30,11 @@ def has_enough_rows(Z: Array, Nr: int, Kc: int, rows: Sequence[int], split: int)
 def unequal_short_dot(
     field: Field, F: Array, Z: Array, Nr: int, rng: Generator, rows: Sequence[int], split: int
 ) -> Block:
-    """Worker n sends `rows[n]` rows of pieces. It needs `has_enough_rows`."""
+    """Build a Short-Dot code for F on the assignment Z, with answers of unequal lengths.
+
+    Messages are cut into `split` pieces, and worker n sends `rows[n]` combinations of pieces. The
+    caller must first check these numbers with `has_enough_rows`.
+    """
     held_by_row = Z.repeat(rows, axis=0).repeat(split, axis=1)
     sure_to_arrive = sum(sorted(rows)[:Nr])
     block = short_dot_code(field, field.spread(F, split), held_by_row, sure_to_arrive, rng)

@@ -19,9 +19,11 @@ from .padding import padded_code
 def windows(
     field: Field, F: Array, Z: Array, Nr: int, rng: Generator, d: int, t: int
 ) -> Iterator[Block]:
-    """Serve F, padded to d rows, in windows of m = Nr·t rows. The cost is d.
+    """Yield the sub-problems of a code of cost d, like Section IV-C's but with fewer pieces.
 
-    For each window a worker sends t mixtures of one packet of each of its messages.
+    F is padded to d rows, which are put round a circle. Each sub-problem serves a window of Nr·t
+    neighbouring rows. For it, a worker combines the pieces of each message into one packet, and
+    sends t combinations of its packets.
     """
     m = Nr * t
     step = math.gcd(d, m)
@@ -34,20 +36,24 @@ def windows(
 
 
 def _padded_and_mixed(field: Field, F: Array, rng: Generator, d: int) -> Array:
-    """d random combinations of F and its padding, so that no window keeps the structure of F."""
+    """Pad F with random rows to rank min(d, K), and return d random combinations of the rows.
+
+    Any subset of the result is then a random demand within that span, whatever structure F has.
+    """
     K = F.shape[1]
     padded = RowSpace(field, F).padded(min(d, K), rng).basis
     mixer = field.random(rng, d, d)
     if not field.exact:
-        mixer, _ = np.linalg.qr(mixer)  # an orthogonal one loses no digits
+        mixer, _ = np.linalg.qr(mixer)  # an orthogonal matrix does not amplify rounding errors
     return field.matmul(mixer[:, : len(padded)], padded)
 
 
 def packet_code(packets: int, split: int) -> Array:
-    """A row of zeros and ones for each packet; any `split` neighbouring rows are independent.
+    """Return a `packets` × `split` matrix of 0s and 1s whose neighbouring rows are independent.
 
-    A row of the demand gets the packets of neighbouring windows, so this is all that windows need
-    of an MDS code. It holds in every field, and is well conditioned over the reals. The matrix is
+    Any `split` cyclically consecutive rows are independent, in every field, and well conditioned
+    over the reals. Each row combines the pieces of a message into one packet. It can replace the
+    MDS code of Section IV-C, since `windows` decodes only from consecutive packets. The matrix is
     tiled with identity matrices, each as large as still fits, as in Euclid's algorithm.
 
     >>> packet_code(5, 3).tolist()

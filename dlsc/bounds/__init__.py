@@ -1,10 +1,12 @@
-"""What a scheme must cost, and what it need cost: the paper's theorems, and converses of ours.
+"""Bounds on the communication cost: the paper's theorems, and our own lower bounds.
 
-- `theorems`: the paper's formulas.
-- `cuts`: the cut-set converse for one F on one assignment, which gives `Scheme.lower_bound`.
-- `program`: the same cuts for a generic F, minimised over all assignments.
-- `surplus`: a further converse, which raises both. Chapter 15 derives these three.
-- `plans`: the assignments and lengths at which the cuts are met, for `design` to aim at.
+- `theorems` has the paper's formulas, with their arguments checked.
+- `cuts` has the cut-set bound for one F on one assignment, which gives `Scheme.lower_bound`.
+- `program` has the cut-set bound for a generic F, minimised over all assignments.
+- `surplus` has the surplus bound, which can be higher than both.
+- `plans` finds the assignments and answer lengths that minimise the cut-set bound, for `design`.
+
+Chapter 15 derives the cut-set bound and the surplus bound.
 """
 
 from .program import cutset

@@ -1,12 +1,13 @@
-"""Ours: the cut-set converse for one demand on one assignment. See chapter 15.
+"""Our cut-set lower bound for one demand on one assignment. See chapter 15.
 
-Split Nr workers into B and S, and fix every message that someone in B holds. B's answers are then
-fixed too, yet the master must still tell apart all values of F·W. So the lengths t_n of the
-answers, counted in messages, satisfy
+Split Nr workers into two sets B and S, and fix every message that someone in B holds. B's answers
+are then fixed too, yet the master must still tell apart all values of F·W. So the lengths t_n of
+the answers, in units of one message, satisfy
 
     Σ_{n ∈ S} t_n  ≥  r(B),  the rank of F on the datasets that no one in B holds.
 
-Each such inequality is a cut. Over the reals it counts dimensions, and speaks of linear codes.
+We call each such inequality a cut. Over the reals the argument counts dimensions, so there it holds
+only for linear codes.
 """
 
 import math
@@ -23,28 +24,33 @@ from ..solver import in_own_thread
 from . import surplus
 
 EVERY_CUT = 8  # the most workers for which all cuts are tried
-ENTRIES = 2**20  # of the submatrices of F whose ranks are taken, together
-PROGRAM_ENTRIES = 2**15  # cuts × workers, of the largest linear program
+ENTRIES = 2**20  # the most entries in all the submatrices of F whose ranks are taken
+PROGRAM_ENTRIES = 2**15  # the linear program is skipped if cuts × workers is more than this
 NOISE = 1e-6  # over the reals a smaller singular value counts as zero, which only lowers a bound
-WEIGHT_SCALE = math.lcm(*range(1, 25))  # makes the solver's usual fractions whole numbers
-LONGEST_DENOMINATOR = 1000  # a longer one comes from rounded weights, and is rounded down to this
+WEIGHT_SCALE = math.lcm(*range(1, 25))  # turns weights with denominators up to 24 into integers
+LONGEST_DENOMINATOR = 1000  # a bound with a larger denominator is rounded down to have this one
 
 
 class Cuts(NamedTuple):
-    """In cut i, the workers marked in `senders[i]` send `means[i]` or more, on average."""
+    """A list of inequalities on the lengths of the workers' answers.
+
+    Inequality i says that the workers marked in the boolean row `senders[i]` have answers whose
+    mean length is at least `means[i]` messages.
+    """
 
     senders: Array
-    means: Array  # of Fractions
+    means: Array  # the entries are Fractions
 
 
 def lower_bound(
     field: Field, F: Array, Z: Array, Nr: int, enough: Fraction | float = math.inf
 ) -> Fraction:
-    """No code for F costs less, if worker n holds the datasets marked in row n of Z.
+    """Return a lower bound on the cost of every code for the demand F on the assignment Z.
 
-    It is the largest of the rank of F, what the cuts give, and the surplus bound. On a large
-    problem some cuts are left out, which can only make it lower. A caller who has a code of the
-    cost `enough` needs no higher bound, and so spares the solver.
+    Z is an N × K array of booleans. The result is the largest of the rank of F, the cut-set bound
+    and the surplus bound (chapter 15). On a large problem some inequalities are left out, which can
+    only lower it. Once the bound reaches `enough`, such as the cost of a known code, the linear
+    program that might raise it further is skipped.
     """
 
     def rank(A: Array) -> int:
@@ -58,7 +64,7 @@ def lower_bound(
         r_B = rank(F[:, lacked]) if len(B) else rank_F
         size_of_S = Nr - len(B)
         others = np.delete(np.arange(N), B)
-        # With many workers, the cuts of all the teams S are averaged into one on all the others.
+        # With many workers, we use one cut for this B: the average of those for all the sets S.
         teams = combinations(others, size_of_S) if N <= EVERY_CUT else [others]
         for S in teams:
             senders.append(np.bincount(S, minlength=N) > 0)
@@ -72,9 +78,10 @@ def lower_bound(
 def _promising_sets(
     Z: Array, Nr: int, rank_F: int, most_columns: int
 ) -> Iterator[tuple[Array, Array]]:
-    """Sets B with the datasets that they lack, until those number `most_columns` in all.
+    """Yield the sets B of workers to use in the cut-set bound, each with the datasets it lacks.
 
-    Ranks are slow to find, so the sets come in the order of what a generic F would make of them.
+    Each set costs a rank of F on those datasets, which is slow. So the sets that would give the
+    highest bound for a generic F come first, and we stop after `most_columns` datasets in all.
     """
     N, K = Z.shape
     if N <= EVERY_CUT:
@@ -82,7 +89,7 @@ def _promising_sets(
     else:
         sets, no_gain = _usual_sets(Z, Nr, rank_F), rank_F / Nr
 
-    packed = np.packbits(Z, axis=1)  # eight times quicker, which tells with a thousand workers
+    packed = np.packbits(Z, axis=1)  # bits are eight times quicker, which matters for large N
     found = []
     for B in sets:
         held = np.unpackbits(np.bitwise_or.reduce(packed[B]), count=K)
@@ -99,19 +106,25 @@ def _promising_sets(
 
 
 def _generic_mean(rank_F: int, lacked_count: int, size_of_S: int) -> float:
-    """What each worker of S must send, if F is generic."""
+    """Return the mean answer length that the cut-set bound demands of a set S, for a generic F.
+
+    The `size_of_S` workers of S must together send the rank of F on the `lacked_count` datasets
+    that the other answering workers lack.
+    """
     return min(rank_F, lacked_count) / size_of_S
 
 
 def _all_sets(N: int, Nr: int) -> list[Array]:
-    """Of fewer than Nr workers."""
+    """Return every set of fewer than Nr of the N workers, as arrays of indices from 0."""
     return [np.array(B, int) for size in range(Nr) for B in combinations(range(N), size)]
 
 
 def _usual_sets(Z: Array, Nr: int, rank_F: int) -> list[Array]:
-    """Those who lack one of the largest groups, single workers, and runs of neighbours.
+    """Return a few sets of workers for the cut-set bound, when there are too many to try all.
 
-    These give the best cuts on a cyclic or a grouped assignment.
+    They are the workers that lack each of the largest groups of datasets with equal holders, the
+    single workers, and runs of neighbouring workers. These give the highest bound on the cyclic
+    assignment, and on one like Example 4's.
     """
     N, K = Z.shape
     group_sizes = Counter(holders.tobytes() for holders in Z.T)
@@ -127,16 +140,18 @@ def _usual_sets(Z: Array, Nr: int, rank_F: int) -> list[Array]:
 
     best_length = max(range(Nr - 1, 0, -1), key=promise_of_run, default=1)
     for length in sorted({1, best_length}):
-        if length != Nr - 1:  # on a cyclic assignment, those are the lackers of a group
+        if length != Nr - 1:  # on a cyclic assignment, runs of Nr - 1 were added above
             sets += [np.arange(n, n + length) % N for n in range(N)]
     return [B for B in sets if len(B) < Nr]
 
 
 def _least_cost(cuts: Cuts, Nr: int, enough: Fraction | float) -> Fraction:
-    """The least sum of the Nr largest t_n that the cuts allow, or a bound below it.
+    """Return a lower bound on the cost of any answers whose lengths satisfy the `cuts`.
 
-    It is proved by adding up the cuts with weights. Equal weights on the tightest cuts often
-    suffice. Otherwise a solver looks for the best, and its rounding can only make them worse.
+    The bound is a weighted sum of those inequalities. We first give equal weights to the ones that
+    demand the longest answers. Unless that is clearly best, reaches `enough`, or the problem is too
+    large, a linear program then finds better weights. Its rounding errors can make the bound
+    weaker, but never wrong.
     """
     tightest = cuts.means.max()
     equal_weights = (cuts.means == tightest).astype(int)
@@ -152,10 +167,11 @@ def _least_cost(cuts: Cuts, Nr: int, enough: Fraction | float) -> Fraction:
 
 
 def _best_weights(cuts: Cuts, Nr: int) -> Array:
-    """Whole weights that prove the most, by the dual of the chapter's linear program.
+    """Return an integer weight for each of the `cuts`, so that their sum gives the best bound.
 
-    It maximises the weighted sum of the cuts' right sides. A worker's load, the weight of all the
-    cuts that it sends in, is at most 1, and the loads add up to at most Nr.
+    This solves the dual of chapter 15's linear program: it maximises the weighted sum of the right
+    sides. A worker's load is the total weight of the inequalities that it occurs in. Each load is
+    at most 1, and all add up to at most Nr. The solution is then scaled up and rounded.
     """
     N = cuts.senders.shape[1]
     team_sizes = cuts.senders.sum(axis=1)
@@ -172,13 +188,14 @@ def _best_weights(cuts: Cuts, Nr: int) -> Array:
 
 
 def _proved_by(weights: Array, cuts: Cuts, Nr: int) -> Fraction:
-    """What the cuts prove when added up with these whole weights, in exact arithmetic.
+    """Return the lower bound on the cost from adding up the `cuts` with these integer weights.
 
-    The sum reads Σ load_n t_n ≥ total. Scaled so that no load passes 1 and all together do not
-    pass Nr, its left side is largest with the load 1 on the Nr longest answers: that is the cost.
+    The arithmetic is exact. The sum has the form Σ load_n·t_n ≥ total, where t_n is the length of
+    worker n's answer. We scale it so that each load is at most 1, and all add up to at most Nr. The
+    left side is then at most the sum of the Nr longest answers, which is the cost.
     """
     used = weights > 0
-    terms = cuts.senders[used] * weights[used, None]  # by cut and worker
+    terms = cuts.senders[used] * weights[used, None]  # a row for each cut, a column for each worker
     total = sum(cuts.means[used] * terms.sum(axis=1).tolist())
     loads = terms.sum(axis=0).tolist()
     scale = max(Fraction(max(loads)), Fraction(sum(loads), Nr))

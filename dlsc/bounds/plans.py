@@ -1,8 +1,8 @@
-"""Ours: the optima of the cut-set programs, read as plans for a code. See chapter 16.
+"""Assignments and answer lengths that minimise our cut-set bound. See chapter 16.
 
-A converse says how little the workers can send. The lengths and the assignment at which it is
-attained say what a code would have to look like to meet it, so `design` tries just those. An
-optimum is seldom unique, and not each can be reached: `variant` = 0, 1, 2, … picks different ones.
+A code can meet the cut-set bound only with such an assignment and such lengths, so `design` tries
+them. There are usually several minimisers, and a code may exist for only some. The argument
+`variant` = 0, 1, 2, … selects different ones.
 """
 
 from fractions import Fraction
@@ -17,19 +17,26 @@ from ..algebra import Array, Field
 from ..solver import at_least, minimise, unknowns
 from .program import assignment_program
 
-TIE_BREAK = 1e-4  # the weight in a goal that only chooses among optima
-LONGEST_DENOMINATOR = 60  # of a length, as a fraction
-NODE_LIMIT = 500  # of the integer program: good assignments come early, and proofs late
-PREFERENCE = 1e-3  # the weight, for each dataset, of the random taste that makes a variant
+TIE_BREAK = 1e-4  # the weight of the answers' total length, which only decides between equal costs
+LONGEST_DENOMINATOR = 60  # the largest denominator of a length or a cost
+NODE_LIMIT = 500  # the solver finds good assignments early, and only proves them best later
+PREFERENCE = 1e-3  # the weight of each dataset's random penalty, which makes the variants differ
 
 
 class Placement(NamedTuple):
+    """An assignment Z of N × K booleans, and the cut-set lower bound on its cost."""
+
     Z: Array
-    cost: Fraction  # the least that its cuts allow
+    cost: Fraction
 
 
 def shortest_lengths(field: Field, F: Array, Z: Array, Nr: int, variant: int) -> list[Fraction]:
-    """A length t_n for each worker, at the least cost that the cuts allow on the assignment Z."""
+    """Return answer lengths for the workers that minimise the cost under the cut-set bound.
+
+    The lengths are in units of one message, for the demand F on the assignment Z. Among lengths of
+    equal cost, those with a small sum are preferred, and `variant` = 0, 1, 2, … breaks the
+    remaining ties in different ways.
+    """
     N = len(Z)
     t, cost = unknowns(N, 1)
     constraints = []
@@ -50,9 +57,10 @@ def shortest_lengths(field: Field, F: Array, Z: Array, Nr: int, variant: int) ->
 
 @lru_cache(maxsize=4096)
 def best_assignment(K: int, N: int, Nr: int, Kc: int, M: int, variant: int) -> Placement | None:
-    """An assignment of M datasets a worker whose cuts allow the least cost, for a generic F.
+    """Search for the assignment with the lowest cut-set bound, for a generic F.
 
-    None if the solver finds no assignment in time.
+    Each worker holds M datasets. `variant` = 0, 1, 2, … selects among equally good assignments. The
+    search is limited, so it may miss the best, and it returns None if it finds no assignment.
     """
     program = assignment_program(K, N, Nr, Kc, M)
     goal, gap = program.cost, 0.0
@@ -60,7 +68,7 @@ def best_assignment(K: int, N: int, Nr: int, Kc: int, M: int, variant: int) -> P
         first = best_assignment(K, N, Nr, Kc, M, variant=0)
         if first is None:
             return None
-        # Told the least cost, the solver stops as soon as it reaches it, which is far quicker.
+        # With the least cost as a constraint, the solver can stop as soon as it reaches that cost.
         program.constraints.append(at_least(program.cost, float(first.cost)))
         preference = _noise(len(program.sets), variant) @ program.group_sizes
         goal, gap = program.cost + PREFERENCE * preference, 3 * PREFERENCE
@@ -76,11 +84,12 @@ def best_assignment(K: int, N: int, Nr: int, Kc: int, M: int, variant: int) -> P
 
 
 def _as_fraction(value: float) -> Fraction:
+    """Round a float from the solver to the nearest fraction with a small denominator."""
     return Fraction(value).limit_denominator(LONGEST_DENOMINATOR)
 
 
 def _noise(count: int, variant: int) -> Array:
-    """Numbers from 0 to 1 that depend on the variant alone; zeros for the first."""
+    """Return `count` random numbers from 0 to 1, seeded by `variant`, or zeros for variant 0."""
     if variant == 0:
         return np.zeros(count)
     chance = Random(variant)

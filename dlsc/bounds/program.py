@@ -1,8 +1,9 @@
-"""Ours: the cut-set converse for a generic F, on every assignment at once. See chapter 15.
+"""Our cut-set lower bound for a generic F, on every assignment at once. See chapter 15.
 
-A generic F has rank min(Kc, ℓ(B)) on the ℓ(B) datasets that no one in B holds, so the cuts of
-cuts.py depend only on how many datasets each set of workers lacks. More data never hurts a worker,
-so let each hold exactly M. Number the workers so that their lengths are t_1 ≤ … ≤ t_N.
+For a set B of workers, let ℓ(B) be the number of datasets that no one in B holds. A generic F has
+rank min(Kc, ℓ(B)) on those, so the inequalities of cuts.py depend only on the numbers ℓ(B). An
+extra dataset never raises the cost, so we let each worker hold exactly M. We number the workers so
+that the lengths of their answers are t_1 ≤ … ≤ t_N.
 """
 
 import math
@@ -21,12 +22,10 @@ from ..solver import Constraint, at_least, exactly, minimise, unknowns
 from .theorems import achievable, checked_sizes
 
 MOST_WORKERS, MOST_DATASETS = 6, 200  # past these, the integer program takes too long
-NODE_LIMIT = 5000  # of the search; unlike a clock, that is the same on every machine
-OPTIONS = {"presolve": False}  # with presolve, the solver prints
-TOLERANCE = 1e-4  # a hundred times the solver's own
-# The optimum is also that of one assignment's linear program, whose denominator divides a
-# determinant of zeros and ones of order N + 1 ≤ 7. That is at most 32: see docs/converse.md.
-DENOMINATOR = 32
+NODE_LIMIT = 5000  # the solver stops after so many nodes, which is the same on every machine
+OPTIONS = {"presolve": False}  # with presolve on, the solver prints to the terminal
+TOLERANCE = 1e-4  # subtracted from the solver's bound; it is 100 times the solver's own tolerance
+DENOMINATOR = 32  # the largest that the optimum can have: see `_next_fraction`
 
 
 def cutset(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
@@ -59,7 +58,10 @@ def cutset(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
 
 
 def checked(K: Any, N: Any, Nr: Any, Kc: Any, M: Any) -> tuple[int, int, int, int, int]:
-    """A user's arguments as plain integers, with Kc and M at most K."""
+    """Check a user's K, N, Nr, Kc and M, and return them as Python ints.
+
+    Kc and M are capped at K. If M is None, it is the least that Lemma 1 allows.
+    """
     K, N, Nr, Kc = checked_sizes(K, N, Nr, Kc)
     M = computation_cost(M, K, N, Nr)
     limits.check("N", N, limits.WORKERS, "use bounds.converse, which takes any N")
@@ -67,7 +69,11 @@ def checked(K: Any, N: Any, Nr: Any, Kc: Any, M: Any) -> tuple[int, int, int, in
 
 
 def cutset_program(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
-    """The formula, raised by the integer program where that is small enough."""
+    """Return the cut-set lower bound on the cost over all assignments, for checked arguments.
+
+    It comes from an integer program if the problem is small enough, and otherwise from a formula. A
+    RuntimeWarning is given if the solver stops before it has found the minimum.
+    """
     bound = cutset_formula(K, N, Nr, Kc, M)
     is_met = bound >= achievable(K, N, Nr, Kc)
     if is_met or N > MOST_WORKERS or K > MOST_DATASETS:
@@ -84,11 +90,12 @@ def cutset_program(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 
 
 def cutset_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
-    """A bound without a solver, derived in docs/converse.md. At the least M it contains Theorem 1.
+    """Return a closed-form lower bound on the cost of a generic F, on every assignment.
 
-    Let S be the workers with the shortest answers. Among the others, choose the set B that lacks
-    most. S must send min(Kc, ℓ(B)), and any Nr workers send no less than S on average.
-    Besides, among any Nr workers each dataset's holders send 1, and none is counted over M times.
+    Let S be some workers with the shortest answers, and let B be the Nr - |S| others that lack the
+    most datasets in common. S must send the rank of F on those datasets, and the cost is at least
+    Nr times the mean length in S. The result is the largest such bound, or K/M if that is larger.
+    At the least M it is never below Theorem 1. docs/converse.md has the derivation.
     """
     bounds = [Fraction(K, M)]
     for size_of_S in range(1, Nr + 1):
@@ -99,10 +106,11 @@ def cutset_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 
 
 def _lacked_in_common(K: int, M: int, workers: int, size_of_B: int) -> int:
-    """Among so many workers, some set B of that size lacks at least this many datasets.
+    """Return a number of datasets that some `size_of_B` workers are sure to lack in common.
 
-    A dataset with j lackers counts towards ℓ(B) for C(j, |B|) sets. The sum over all datasets is
-    least when their lackers are spread evenly, and some B reaches the average.
+    The set is chosen among `workers` workers, each of which holds M of the K datasets. A dataset
+    that j of them lack is lacked by C(j, size_of_B) sets. The sum of these counts is least when the
+    j are as equal as possible, and some set reaches the average.
     """
     each, with_one_more = divmod(workers * (K - M), K)
     total = (K - with_one_more) * math.comb(each, size_of_B)
@@ -111,24 +119,35 @@ def _lacked_in_common(K: int, M: int, workers: int, size_of_B: int) -> int:
 
 
 class AssignmentProgram(NamedTuple):
-    """The integer program over all assignments. Its expressions are those of `dlsc.solver`."""
+    """The integer program that minimises the cut-set bound over all assignments.
+
+    `group_sizes`, `switches` and `cost` are linear expressions in its unknowns, stored as rows of
+    coefficients (see `dlsc.solver`).
+    """
 
     sets: list[set[int]]  # each set B of fewer than Nr workers
-    group_sizes: Array  # for each B, the number of datasets that just B lacks
+    group_sizes: Array  # for each B, the number of datasets that B lacks and all others hold
     switches: Array
     cost: Array
     constraints: list[Constraint]
 
     def solve(self, goal: Array, node_limit: int, gap: float = 0) -> Any:
-        """The solver may stop within the relative `gap` of the least goal."""
-        whole = [self.group_sizes, self.switches]
+        """Minimise the linear expression `goal` under the constraints, and return SciPy's result.
+
+        The search stops after `node_limit` nodes, or within the relative `gap` of the minimum.
+        """
+        integers = [self.group_sizes, self.switches]
         stop = {"node_limit": node_limit, "mip_rel_gap": gap}
-        return minimise(goal, self.constraints, whole, **stop, **OPTIONS)
+        return minimise(goal, self.constraints, integers, **stop, **OPTIONS)
 
 
 @lru_cache(maxsize=1024)
 def _solved(K: int, N: int, Nr: int, Kc: int, M: int) -> tuple[Fraction, bool]:
-    """What is proved of the least cost that the cuts allow, and whether that is the least cost."""
+    """Solve the integer program that minimises the cut-set bound over all assignments.
+
+    Returns the lower bound on the cost that the solver has established, and whether it also found
+    an assignment that attains the bound, so that a longer search could not raise it.
+    """
     program = assignment_program(K, N, Nr, Kc, M)
     solution = program.solve(program.cost, NODE_LIMIT)
     proved = solution.mip_dual_bound or 0  # this holds even if the search was cut short
@@ -138,9 +157,12 @@ def _solved(K: int, N: int, Nr: int, Kc: int, M: int) -> tuple[Fraction, bool]:
 
 
 def assignment_program(K: int, N: int, Nr: int, Kc: int, M: int) -> AssignmentProgram:
-    """The unknowns are the lengths t_n and, for each set B, a group's size and a switch.
+    """Set up the integer program that minimises the cut-set bound over all assignments.
 
-    The switch is 1 if the cut at B needs Kc, and 0 if it needs ℓ(B): the solver picks the lesser.
+    The unknowns are the lengths of the answers, and two numbers for each set B of fewer than Nr
+    workers. One counts the datasets that exactly B lacks. The other is a switch, 0 or 1, which
+    models the rank min(Kc, ℓ(B)) of a generic F on the ℓ(B) datasets that all of B lack. The other
+    answering workers must send Kc if it is 1, and ℓ(B) if it is 0.
     """
     sets = [set(B) for size in range(Nr) for B in combinations(range(N), size)]
     t, group_sizes, switches = unknowns(N, len(sets), len(sets))
@@ -152,9 +174,9 @@ def assignment_program(K: int, N: int, Nr: int, Kc: int, M: int) -> AssignmentPr
     for B, switch in zip(sets, switches, strict=True):
         ell = group_sizes[[B <= lackers for lackers in sets]].sum(axis=0)
         others = [n for n in range(N) if n not in B]
-        sent = t[others[: Nr - len(B)]].sum(axis=0)  # by the team S with the shortest answers
+        sent = t[others[: Nr - len(B)]].sum(axis=0)  # by the set S with the shortest answers
         most_lacked = K - M if B else K
-        waiver = max(most_lacked - Kc, 0)  # large enough that the switch lifts the need for ℓ(B)
+        waiver = max(most_lacked - Kc, 0)  # enough for a switch of 1 to cancel the need for ℓ(B)
         constraints.append(at_least(sent - Kc * switch, 0))
         constraints.append(at_least(sent - ell + waiver * switch, 0))
         if len(B) == 1:
@@ -167,6 +189,14 @@ def assignment_program(K: int, N: int, Nr: int, Kc: int, M: int) -> AssignmentPr
 
 
 def _next_fraction(bound: float) -> Fraction:
-    """The least value from `bound` upwards that an optimum can have, and so still a bound."""
+    """Round a lower bound up to the next fraction whose denominator is at most 32.
+
+    The result is still a lower bound on the integer program's optimum, since that optimum is such a
+    fraction. It is the optimum of the linear program for one assignment, because ordering the
+    workers only renames them. That program's unknowns are the N lengths and the cost R, and its
+    right sides are integers. With -R as the unknown, each constraint can be written with the
+    coefficients 0 and 1. By Cramer's rule, the denominator then divides a determinant of zeros and
+    ones, of order at most N + 1 ≤ 7. Hadamard's bound for that is 8⁴ / 2⁷ = 32.
+    """
     denominators = range(1, DENOMINATOR + 1)
     return min(Fraction(math.ceil(bound * each), each) for each in denominators)

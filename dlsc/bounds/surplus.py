@@ -1,14 +1,15 @@
-"""Ours: a converse that adds up what several cuts waste. See chapter 15, Propositions 3 and 4.
+"""Our surplus bound, which can exceed the cut-set bound. See chapter 15, Propositions 3 and 4.
 
-Take the messages with F·W = 0 that vanish on worker i's datasets. When i answers with a set S of
-Nr - 1 others, S must send r(i) for the demand (see cuts.py), and only its surplus over that can
-depend on those messages. If they span, for all i together, what worker n holds, then n's whole
-answer is such surplus, so the cuts cannot all be tight. Counting the dimensions gives, for Nr ≥ 3,
+When worker i answers with Nr - 1 others, those must send the rank of F on the datasets that i
+lacks. What they send beyond that is their surplus. Only the surplus can depend on the W that have
+F·W = 0 and are zero on i's datasets. If those W, for all i together, span what some worker holds,
+then that worker's whole answer is surplus, so not every surplus can be zero. Counting the
+dimensions gives, for Nr ≥ 3,
 
     R  ≥  Nr·ρ / (N(Nr - 1) - Nr),
 
-where ρ is the rank of the conditions y_i·f_k = y_n·f_k on N unknown rows y_1, …, y_N, one for each
-column f_k of F and each two workers i and n that lack dataset k.
+where ρ is the rank of the conditions y_i·f_k = y_n·f_k on N unknown rows y_1, …, y_N. There is one
+condition for each column f_k of F and each two workers i and n that lack dataset k.
 """
 
 import math
@@ -20,15 +21,15 @@ import numpy as np
 from ..algebra.field import Array
 from .program import checked, cutset_formula, cutset_program
 
-ENTRIES = 2**18  # of the largest system of conditions, whose rank takes a fraction of a second
+ENTRIES = 2**18  # the most entries in the matrix of conditions, so that its rank is quick to find
 
 
 def strongest(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
     """Our best converse for a generic F on any assignment: `cutset`, or the surplus bound.
 
-    Generic means as the field grows: in a given field, even GF(2^31 - 1), an assignment that is
-    chosen to suit F may be cheaper. `Scheme.lower_bound` speaks of one F on one assignment.
-    Like `cutset`, it gives a RuntimeWarning if the solver's search is cut short.
+    The bound holds for a random F as the field grows. In a fixed field, even GF(2^31 - 1), an
+    assignment that is chosen to suit F may be cheaper; `Scheme.lower_bound` is the bound for one F
+    on one assignment. Like `cutset`, this warns if the solver's search is cut short.
 
     Args:
         K: The number of datasets.
@@ -54,7 +55,9 @@ def strongest(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fractio
 
 
 def without_solver(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
-    """The best converse that a formula gives, for Kc ≤ K and M from the least up to K.
+    """Return our best closed-form lower bound on the cost of a generic F, on any assignment.
+
+    The arguments are not checked: Kc must be at most K, and M between the least and K.
 
     >>> print(without_solver(6, 4, 3, 2, M=3))
     18/5
@@ -63,15 +66,19 @@ def without_solver(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 
 
 def surplus_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
-    """Proposition 4, as docs/converse.md extends it to any K and M; 0 unless Nr = 3."""
+    """Return chapter 15's surplus bound on the cost of a generic F, over all assignments.
+
+    This is Proposition 4, which docs/converse.md extends to any K and M. It needs Nr = 3, so the
+    result is 0 for any other Nr.
+    """
     bound = Fraction(0)
     if Nr != 3:
         return bound
-    # A dataset has at most two lackers, and with two it is an edge between them. So the lacks
-    # number at most K more than the edges.
+    # At most two workers lack a dataset, and if two do, it is an edge between them. So the pairs
+    # of a worker and a dataset that it lacks number at most K more than the edges.
     lacks = N * (K - M)
     fewest_edges = lacks - K
-    for team_size in range(4, N + 1):  # some team of that size has its share of the edges or more
+    for team_size in range(4, N + 1):  # some team of that size has the average number of edges
         share = Fraction(math.comb(team_size, 2), math.comb(N, 2))
         edges = math.ceil(fewest_edges * share)
         rho = min(edges, (team_size - 1) * Kc)
@@ -82,10 +89,14 @@ def surplus_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 def with_surplus(
     bound: Fraction, rank: Callable[[Array], int], F: Array, Z: Array, Nr: int
 ) -> Fraction:
-    """The larger of `bound` and the surplus bound for this F and assignment, if that is quick."""
+    """Return the larger of `bound` and chapter 15's surplus bound for F on the assignment Z.
+
+    Both are lower bounds on the cost. `rank` computes the rank of a matrix in the field of F. If
+    Nr < 3, or the matrix that the surplus bound needs is too large, `bound` is returned as it is.
+    """
     N, K = Z.shape
     Kc = len(F)
-    workers, datasets = np.nonzero(~Z)  # each lack: a worker, and a dataset that it does not hold
+    workers, datasets = np.nonzero(~Z)  # all pairs of a worker and a dataset that it lacks
     lacks = len(workers)
     if Nr < 3 or lacks * (N * Kc + K) > ENTRIES:
         return bound
@@ -94,9 +105,9 @@ def with_surplus(
     if _surplus_bound(most_rho, N, Nr) <= bound:
         return bound
 
-    # The y_n·f_k of all who lack dataset k are equal if each lack has y_n·f_k + z_k = 0, for a
-    # new unknown z_k. That is quicker to write down than the pairs of workers. Each z_k that
-    # occurs adds one to the rank.
+    # The y_n·f_k of all the workers n that lack dataset k must be equal. It is quicker to write
+    # that as y_n·f_k + z_k = 0, with a new unknown z_k, than to list the pairs of workers. Each z_k
+    # that occurs adds one to the rank.
     on_y = np.zeros((lacks, N, Kc), F.dtype)
     on_y[np.arange(lacks), workers] = F.T[datasets]
     on_z = np.eye(K, dtype=F.dtype)[datasets]
@@ -106,4 +117,5 @@ def with_surplus(
 
 
 def _surplus_bound(rho: int, N: int, Nr: int) -> Fraction:
+    """Return the lower bound on the cost in chapter 15's Proposition 3, given its rank ρ."""
     return Fraction(Nr * rho, N * (Nr - 1) - Nr)

@@ -1,7 +1,7 @@
 """The formulas of `dlsc.paper.theorems` for users, with their arguments checked.
 
-They speak of a generic F, one drawn at random as the field grows, at the least computation cost.
-A particular F can cost more (Remark 3) or less. Kc > K counts as Kc = K.
+The formulas hold at the least computation cost, for a generic F: one that is drawn at random as the
+field grows. A particular F can cost more (Remark 3) or less. Kc > K counts as Kc = K.
 """
 
 from ..inputs.parameters import integer, workers_and_quorum
@@ -83,7 +83,7 @@ def optimal(K: int, N: int, Nr: int, Kc: int) -> int | None:
 
 
 def checked_sizes(K: int, N: int, Nr: int, Kc: int) -> tuple[int, int, int, int]:
-    """A user's arguments as plain integers, with Kc at most K."""
+    """Check a user's K, N, Nr and Kc, and return them as Python ints, with Kc capped at K."""
     K = integer(K, "K")
     N, Nr = workers_and_quorum(N, Nr)
     return K, N, Nr, min(integer(Kc, "Kc"), K)

@@ -1,4 +1,4 @@
-"""`design` at every point that the paper leaves open, and what aligned padding costs elsewhere."""
+"""Time `design` at every point that the paper leaves open, and on some larger problems."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -48,10 +48,12 @@ def rows() -> Iterator[Row]:
 
 
 def designs(points: list[tuple[int, int, int, int]]) -> list[object]:
+    """Return the cost that `design` finds for a random demand at each (K, N, Nr, Kc)."""
     return [dlsc.design(uniform(P, Kc, K), N, Nr).cost for K, N, Nr, Kc in points]
 
 
 def without_aligned_padding() -> list[object]:
+    """Return the costs at the points `CANNOT_WIN`, with aligned padding left out of the search."""
     module = import_module("dlsc.search.steps")
     others = [each for each in module.CONSTRUCTIONS if each is not offer_aligned]
     with patch.object(module, "CONSTRUCTIONS", others):

@@ -1,4 +1,4 @@
-"""Growth with L, the two large problems, the slowest small designs, and refusals."""
+"""Measure time and memory for long messages and large problems, and how fast a refusal comes."""
 
 import multiprocessing
 import resource
@@ -36,12 +36,13 @@ def rows() -> Iterator[Row]:
 
 
 def check(value: Any, F: Any, W: Any) -> None:
-    """Compare the last columns with plain integers."""
+    """Raise an error unless the last 20 columns of `value` equal F·W, in plain integers."""
     if value[:, -20:].tolist() != (F.astype(object) @ W[:, -20:].astype(object) % P).tolist():
         raise AssertionError("a benchmark decoded a wrong value")
 
 
 def whole_job(build: Any, N: int, Nr: int, Kc: int) -> tuple[float, float]:
+    """Build a scheme for K = N, encode and decode. Return the seconds and the peak gigabytes."""
     F, W, start = uniform(P, Kc, N), uniform(P, N, 10**4), time.perf_counter()
     scheme = build(F, N, Nr, P)
     X = scheme.encode_all(W)
@@ -53,7 +54,7 @@ def whole_job(build: Any, N: int, Nr: int, Kc: int) -> tuple[float, float]:
 
 
 def measure(work: Callable[[], Any]) -> tuple[float, int]:
-    """The least time of five runs, and the peak of memory allocated in another."""
+    """Return the least time of five runs of `work`, and the peak bytes allocated in a sixth."""
     took = min(seconds(work) for _ in range(5))
     tracemalloc.start()
     work()
@@ -63,6 +64,7 @@ def measure(work: Callable[[], Any]) -> tuple[float, int]:
 
 
 def growth() -> Iterator[Row]:
+    """Measure how the time and memory of encoding and decoding grow with the length L."""
     F = uniform(P, 16, 32)
     scheme, found = dlsc.paper_scheme(F, 8, 4, P), {}
     for L in 10**6, 10**7:
@@ -85,6 +87,7 @@ def growth() -> Iterator[Row]:
 
 
 def designs() -> Iterator[Row]:
+    """Time the slowest of 15 calls of `design` with K = 60, for a random F and a sparse one."""
     sizes = [(Nr, Kc) for Nr in (3, 4, 5) for Kc in (4, 9, 13, 31, 53)]
     rng = np.random.default_rng(0)
     kinds: dict[str, Any] = {
@@ -102,6 +105,7 @@ def designs() -> Iterator[Row]:
 
 
 def refusal(call: Callable[[], Any]) -> float:
+    """Return the seconds that `call` takes to raise `ValueError` for a problem past the limits."""
     start = time.perf_counter()
     with suppress(ValueError):
         call()

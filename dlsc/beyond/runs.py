@@ -1,12 +1,12 @@
 """Aligned padding on the cyclic assignment, at that assignment's lower bound. See chapter 16.
 
 Let N divide K. The datasets lie at N places round a circle, a = K/N at each. A worker holds
-N - Nr + h consecutive places, so h holders of each dataset are sure to answer. Whatever several
-neighbouring workers all lack is a *run* of consecutive places. So the kernel vectors of `aligned`
-can be counted run by run, with no linear program.
+N - Nr + h consecutive places, so h holders of each dataset are sure to answer. What several
+neighbouring workers all lack is a *run* of consecutive places. So the vectors of F's kernel on
+which the padding must vanish (see `aligned`) can be counted run by run, with no linear program.
 
-The count leaves enough room for the padding at any parameters. That the code decodes is not proved
-in general, so `design` verifies each one.
+Chapter 16 proves that the padding fits at any parameters. That the code decodes is not proved in
+general, so `design` verifies each one.
 """
 
 from fractions import Fraction
@@ -22,10 +22,11 @@ from .padding import padded_code
 
 
 def cyclic_bound(K: int, N: int, Nr: int, Kc: int, h: int) -> Fraction:
-    """A lower bound on the cost of a generic demand, if each worker holds N - Nr + h places.
+    """Return a lower bound on the cost of a generic demand, on a cyclic assignment.
 
-    Among Nr workers, as few as h + w - 1 may hold any part of a run of w places. They must send
-    the rank of F on that run.
+    N divides K, and each dataset has N - Nr + h holders. Take w consecutive places of the circle,
+    with K/N datasets at each. Among Nr workers, as few as h + w - 1 may hold any of these datasets,
+    and those workers must send the rank of F on them.
 
     >>> print(cyclic_bound(K=10, N=10, Nr=8, Kc=2, h=4))
     16/5
@@ -36,11 +37,13 @@ def cyclic_bound(K: int, N: int, Nr: int, Kc: int, h: int) -> Fraction:
 
 
 def vector_counts(a: int, Nr: int, h: int, rows: int, split: int) -> dict[int, int]:
-    """For each width w, how many kernel vectors to draw on every run of w places.
+    """Return {w: how many vectors of F's kernel to draw on each run of w consecutive places}.
 
-    A run has a·w·split pieces, on which the padded demand may have no more rank than h + w - 1
-    workers send. Each vector lowers that rank by one, whether it was drawn on the run itself or on
-    a shorter run inside it. Widths that need no vectors of their own are left out.
+    A place of the cyclic assignment has `a` datasets of `split` pieces, and each dataset has
+    N - Nr + h holders. On a run, the rank of the padded demand may not exceed what h + w - 1
+    workers send, which is `rows` each. The padding vanishes on every vector, so each vector on the
+    run, or on a shorter run inside it, lowers that rank by one. A w that needs no vectors is left
+    out.
 
     >>> vector_counts(a=1, Nr=8, h=4, rows=2, split=5)
     {3: 3}
@@ -57,7 +60,12 @@ def vector_counts(a: int, Nr: int, h: int, rows: int, split: int) -> dict[int, i
 def code_on_runs(
     field: Field, F: Array, N: int, Nr: int, rng: Generator, h: int, rows: int, split: int
 ) -> tuple[Array, list[Block]]:
-    """The cyclic assignment for this h, and a code in which each worker sends `rows` rows."""
+    """Return the cyclic assignment with N - Nr + h copies, and a random code for F on it.
+
+    Each worker sends `rows` combinations of pieces, and a message has `split` pieces. F is padded
+    with rows that vanish on the kernel vectors that `vector_counts` asks for. The code is not
+    verified here.
+    """
     K = F.shape[1]
     vectors = [field.zeros(0, K * split)]
     for width, count in vector_counts(K // N, Nr, h, rows, split).items():

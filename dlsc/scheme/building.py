@@ -1,4 +1,4 @@
-"""From a user's arguments to a `Scheme`: check a candidate's size, then draw until one verifies."""
+"""Check the user's arguments, and build a `Scheme` by drawing random codes until one decodes."""
 
 import dataclasses
 import math
@@ -21,46 +21,46 @@ from .code import Code
 from .errors import warn
 from .scheme import Scheme
 
-SALT = 0xD15C  # without it, an F drawn from default_rng(seed) would get its own rows as padding
-PYTHON_SLOWDOWN = 500  # where galois loops in Python, for each row of an elimination
-ALIKE = 1e3  # the ratio of the lengths of F's columns within which they cannot hide a rank
+SALT = 0xD15C  # joins the seed, or an F from default_rng(seed) would get its own rows as padding
+PYTHON_SLOWDOWN = 500  # the factor, per row, by which eliminations are slower in pure Python
+ALIKE = 1e3  # columns of F whose norms are within this ratio cannot distort its numerical rank
 
 MOST_DRAWS = 400  # over a prime field
 MOST_EXTENSION_DRAWS = 100  # over an extension field, where they are slow
-DRAWN_COEFFICIENTS = 2**20  # of all the draws of one candidate, so that large ones get few
+DRAWN_COEFFICIENTS = 2**20  # in all the draws of one candidate together, so large codes get few
 RARE = 10  # we draw until the chance that every draw fails is e^-10
-WELL_CONDITIONED = 3e-11  # over the reals, an estimated error that is not worth another draw
-REAL_DRAWS, REAL_DRAWS_FOR_MANY = 8, 2  # over the reals, where each draw is verified in full
-MANY_SETS = 1000  # of workers
-SMALL_FIELD_FACTOR = 100  # with fewer elements than this for each set, the field may be to blame
+WELL_CONDITIONED = 3e-11  # a real code with this estimated error is good enough to stop drawing
+REAL_DRAWS, REAL_DRAWS_FOR_MANY = 8, 2  # draws over the reals; the second is for over MANY_SETS
+MANY_SETS = 1000  # sets of Nr workers, on which each real draw has to be verified
+SMALL_FIELD_FACTOR = 100  # an error blames the field if q is below 100 times the sets of workers
 
 Draw = tuple[Array, Iterable[Block]]  # an assignment, and blocks, which may be made lazily
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Candidate:
-    """A construction with its parameters fixed, and what is known of the code before it is built.
+    """A construction with its parameters fixed, and what is known of its code before it is built.
 
-    Each call of `draw` builds the code with new random choices, and raises `NotDecodable` if they
-    lead nowhere. Two candidates are equal if they agree in everything but that function.
+    Each call of `draw` builds the code with new random choices, or raises `NotDecodable` if those
+    choices give no code. Two candidates are equal if they agree in everything but `draw`.
     """
 
     name: str  # becomes `scheme.construction`
     draw: Callable[[], Draw] = dataclasses.field(compare=False)
-    cost: Fraction  # by formula, only to sort candidates: a scheme counts its own
-    certain: bool = False  # it serves every set of workers by algebra, not by luck
-    fewest_draws: int = 1  # that it needs even over a large field
+    cost: Fraction  # from a formula, to sort candidates by; a scheme counts its own cost
+    certain: bool = False  # whether algebra guarantees that every set of Nr workers decodes
+    fewest_draws: int = 1  # the draws that it needs even over a large field
 
-    # Its size, which is checked against the limits.
-    total_rows: int  # that the N workers send in one block
-    columns: int  # of those rows
+    # The code's size, which is checked against the limits.
+    total_rows: int  # the rows that all N workers together send in one block
+    columns: int  # the length of each row
     blocks: int = 1
-    eliminated_blocks: int = 1  # those that take an elimination for each worker: the slow ones
+    eliminated_blocks: int = 1  # the blocks that need a Gaussian elimination for each worker
     split: int = 1
 
 
 class Problem:
-    """The user's arguments, checked, and the random stream of one call."""
+    """The checked arguments of one call that builds a scheme, and that call's random generator."""
 
     def __init__(self, F: Matrix, N: int, Nr: int, field: FieldChoice | None, seed: int) -> None:
         self.N, self.Nr = workers_and_quorum(N, Nr)
@@ -73,10 +73,13 @@ class Problem:
         if not self.field.exact:
             _warn_of_lost_rank(self.field, self.F[:, self.demanded])
         self.rng = np.random.default_rng([integer(seed, "seed", least=0), SALT])
-        self.assignment: Assignment | None = None  # the user's own, which every code then has
+        self.assignment: Assignment | None = None  # the user's assignment, if one was given
 
     def check_limits(self, candidate: Candidate, way_out: str) -> None:
-        """Refuse a candidate that is too large to build."""
+        """Raise `ValueError` if the candidate's code would be too large to build.
+
+        The error names the limit, and ends with the advice in `way_out`.
+        """
         N, copies = self.N, self.N - self.Nr + 1
         system = candidate.total_rows * candidate.columns
         least_M = self.K * copies // N
@@ -96,10 +99,13 @@ class Problem:
         limits.check("the size of all the workers' systems", work, limits.BUILD_ENTRIES, way_out)
 
     def draws_for(self, candidate: Candidate) -> int:
-        """How many draws are worth making: as many as luck needs, if they are affordable."""
+        """Return how many random codes to draw for this candidate before giving up.
+
+        A small field needs more draws, and a large code is allowed fewer.
+        """
         if candidate.certain:
             return 1
-        sets = min(math.comb(self.N, self.Nr), 10**5)  # about the most that are verified unasked
+        sets = min(math.comb(self.N, self.Nr), 10**5)  # about the most that verification tries
         if self.field.exact:
             wanted = self._draws_for_luck(sets * candidate.blocks)
         else:
@@ -110,25 +116,37 @@ class Problem:
         return min(wanted, affordable)
 
     def _draws_for_luck(self, systems: int) -> int:
-        """In a draw, the number of systems that fail by chance is about systems / q."""
+        """Return how many draws make it nearly certain that one code decodes, up to a cap.
+
+        A code decodes if `systems` linear systems can all be solved. Over GF(q), each of them fails
+        by chance with a probability of about 1/q.
+        """
         failures = min(2 * systems / self.field.order, RARE)  # doubled for safety, and capped
         success = math.exp(-failures) * (1 - 1e-6)  # never 1, which would ask for no draw at all
         needed = math.ceil(-RARE / math.log1p(-success))
         return min(needed, MOST_DRAWS if self.field.prime else MOST_EXTENSION_DRAWS)
 
     def code(self, Z: Array, drawn: Iterable[Block]) -> Code:
+        """Return the `Code` for this problem that consists of the `drawn` blocks.
+
+        Its assignment is the user's if there is one, and otherwise Z.
+        """
         blocks = list(drawn)
         if not blocks:  # F is zero, and no one sends anything
             blocks = [Block(self.F, sends=self.field.zeros(self.N, 0, self.K))]
         first = blocks[0]
         if len(blocks) == 1 and first.packet is None and len(first.demand) >= self.Kc:
-            # A lone block's demand spans F. Aiming it at F itself saves a product in each decoding.
+            # The only block's demand spans F. Decoding F directly saves a matrix product.
             blocks = [first._replace(demand=self.F)]
         return Code(self.demand, self.assignment or Assignment(Z), self.Nr, blocks)
 
 
 def _warn_of_lost_rank(field: Field, F: Array) -> None:
-    """Over the reals, rank is judged beside the largest entries, so a tiny column may not count."""
+    """Warn if some columns of a real F are so small that they are lost in its numerical rank.
+
+    The rank is judged relative to the largest entries. So we compare it with the rank after all the
+    columns are scaled to the same norm.
+    """
     as_given = field.normalised(F)
     scales = norms(as_given.T).ravel()
     if not F.size or scales.max() < ALIKE * scales.min():
@@ -146,9 +164,11 @@ def _warn_of_lost_rank(field: Field, F: Array) -> None:
 def build(
     problem: Problem, candidate: Candidate, verify: bool = True, draws: int | None = None
 ) -> Scheme:
-    """The first draw that verifies, or over the reals the best conditioned; or `NotDecodable`.
+    """Draw the candidate's code up to `draws` times, and return a scheme that decodes.
 
-    Without `verify`, it is the first draw that does not get stuck, and it has no report.
+    Over a finite field, that is the first draw that passes verification. Over the reals, it is the
+    most accurate draw. If no draw passes, `NotDecodable` is raised. With `verify=False`, the first
+    code that can be built is returned unchecked, and has no report.
     """
     problem.check_limits(candidate, "try dlsc.design, which takes max_split, or merge datasets")
     best, least_error = None, math.inf
@@ -157,7 +177,7 @@ def build(
         try:
             code = problem.code(*candidate.draw())
         except NotDecodable as stuck:
-            refusals.append(NotDecodable(str(stuck), stuck.workers))  # without the draw's frames
+            refusals.append(NotDecodable(str(stuck), stuck.workers))  # drops the traceback
             continue
         if not verify:
             return Scheme.from_code(code, candidate.name, report=None)
@@ -167,7 +187,7 @@ def build(
             refusals.append(_refusal(problem, candidate, workers=report.failures[0]))
         elif report.error < least_error:
             best, least_error = Scheme.from_code(code, candidate.name, report), report.error
-        if least_error <= WELL_CONDITIONED:  # as every code over a finite field is
+        if least_error <= WELL_CONDITIONED:  # over a finite field, the error is always 0
             break
     if best is None:
         raise refusals[0]
@@ -175,6 +195,7 @@ def build(
 
 
 def _refusal(problem: Problem, candidate: Candidate, workers: tuple[int, ...]) -> NotDecodable:
+    """Return the error that says that these workers cannot decode the candidate's code."""
     return NotDecodable(
         f"workers {braces(workers)} cannot decode ({candidate.name}): {_causes(problem)}. "
         "dlsc.design serves any F over any field, at a higher cost where it must",
@@ -183,6 +204,7 @@ def _refusal(problem: Problem, candidate: Candidate, workers: tuple[int, ...]) -
 
 
 def _causes(problem: Problem) -> str:
+    """Return the likely reasons why a random code failed in this field, as text for an error."""
     field = problem.field
     if not field.exact:
         return "this F is not generic, or the code is too badly conditioned"

@@ -1,11 +1,15 @@
 """How `design` chooses among the constructions of `dlsc.paper` and `dlsc.beyond`.
 
-1. `reduction` turns the user's `Problem` into a `Task`: independent rows, no idle datasets, and an
-   assignment.
-2. `steps` says which constructions to ask, and on which further assignments if M allows others.
-3. The functions `offer_*`, in the files `*_candidates`, list what each construction offers for a
-   task. A `Candidate` is a construction with its parameters fixed and its cost known, but not yet
+1. `reduction` turns the user's `Problem` into a `Task`. It drops the dependent rows and the zero
+   columns of F, and chooses a first assignment.
+2. `steps` lists the steps of the search. Each step names a task and the constructions to try on it.
+3. The functions `offer_*`, in the files `*_candidates`, list the candidates of each construction. A
+   `Candidate` is a construction whose parameters and cost are known, but whose code is not yet
    built. Each file starts with the sizes past which its construction is not tried.
-4. `design` sorts a step's candidates by cost, and `attempt` has them built until one
-   serves. A later step lists only what would be cheaper.
+4. `design` sorts the candidates of a step by cost, and `attempt` builds them until one decodes. A
+   later step lists only the candidates that are cheaper than the best scheme so far.
+5. `small_numbers` tries to rebuild the best scheme with coefficients that are easy to read.
+
+Throughout, a message is cut into `split` pieces, and a *row* is one combination of pieces that a
+worker sends. The *length* of an answer is counted in messages, so it is rows / split.
 """

@@ -1,4 +1,8 @@
-"""The candidates of aligned padding: a few assignments, with relations and without, each split."""
+"""The candidates of `beyond.aligned`, which pads F so that the workers can send less.
+
+The padding vanishes on chosen vectors of F's kernel. A *relation* is a linear dependence that is
+imposed on those vectors, so that they restrict the padding less.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -16,17 +20,22 @@ from .reduction import LARGE_FIELD, Task
 
 # Past any of these, the search takes many seconds.
 MOST_WORKERS_TO_ALIGN = 12
-MOST_SETS = 300  # of workers, in one program
+MOST_SETS = 300  # sets of workers in one linear program
 MOST_COLUMNS = 400  # K · split
-MOST_WEIGHTS = 1300  # that relations are solved for, in a large prime field of one machine word
-MOST_WEIGHTS_ELSEWHERE = 300  # other fields are slow, or need many draws
+MOST_WEIGHTS = 1300  # unknowns in the equations of the relations, for a large prime below 2^64
+MOST_WEIGHTS_ELSEWHERE = 300  # the same for other fields, which are slow or need many draws
 
-SOLVER_NOISE = 1e-6  # in a length
+SOLVER_NOISE = 1e-6  # the rounding error that we allow in a length from the solver
 
 
 def offer_aligned(task: Task) -> Iterator[Candidate]:
-    """On the two assignments whose programs allow the shortest answers, and on the most even."""
-    # Longer answers than this are to be had without aligning.
+    """Yield the candidates of aligned padding (chapter 13) in which all answers are equally long.
+
+    A linear program gives the shortest answer on each of several assignments. Up to three of these
+    assignments are offered, at each split, both without and with relations among the kernel
+    vectors.
+    """
+    # Other constructions already give answers of this length.
     length_to_beat = min(Fraction(task.Kc), task.unaligned_length, task.cost_to_beat / task.Nr)
     if not _is_worth_trying(task, length_to_beat):
         return
@@ -52,7 +61,12 @@ def offer_aligned(task: Task) -> Iterator[Candidate]:
 def counted_draw(
     task: Task, program: AlignedProgram, with_relations: bool, rows: Sequence[int], split: int
 ) -> Callable[[], Draw]:
-    """The draw of a code in which worker n sends `rows[n]` rows, with the program's vectors."""
+    """Return a function that draws a code with aligned padding (chapter 13).
+
+    Worker n sends `rows[n]` combinations of pieces, and a message has `split` pieces. `program`
+    gives the assignment, and counts the vectors of F's kernel on which the padding must vanish.
+    `with_relations` lets those vectors be made linearly dependent.
+    """
     field, F, Z, Nr, rng = task.field, task.F, program.Z, task.Nr, task.rng
     is_quick = LARGE_FIELD < field.prime < 2**64
     most_weights = MOST_WEIGHTS if is_quick else MOST_WEIGHTS_ELSEWHERE
@@ -61,7 +75,7 @@ def counted_draw(
     def draw() -> Draw:
         counts = vector_counts(with_relations, tuple(rows), split)
         if counts is None or not counts.x.any():
-            raise NotDecodable("no whole numbers of vectors fit")
+            raise NotDecodable("no whole numbers of kernel vectors satisfy the linear program")
         bases = kernel_bases(field, F, program.lacked, counts.x)
         vectors = kernel_vectors(field, bases, rng, counts.relations, split, most_weights)
         return Z, [padded_code(field, F, Z, Nr, rng, rows, split, aligned_with=vectors)]
@@ -70,6 +84,7 @@ def counted_draw(
 
 
 def can_align(task: Task) -> bool:
+    """Return whether the task is small enough, and its field large enough, for aligned padding."""
     if task.N > MOST_WORKERS_TO_ALIGN or task.K > MOST_COLUMNS:
         return False
     # In a field with fewer elements than sets of workers, nearly every draw fails on some set.
@@ -77,6 +92,10 @@ def can_align(task: Task) -> bool:
 
 
 def _is_worth_trying(task: Task, length_to_beat: Fraction) -> bool:
+    """Return whether aligned padding might give answers shorter than `length_to_beat` messages.
+
+    This quick test uses only sizes and lower bounds, and solves no linear program.
+    """
     K, N, Nr, Kc = task.K, task.N, task.Nr, task.Kc
     if not can_align(task):
         return False
@@ -89,7 +108,11 @@ def _is_worth_trying(task: Task, length_to_beat: Fraction) -> bool:
 
 
 def _promising_programs(task: Task, length_to_beat: Fraction) -> list[AlignedProgram]:
-    """Of the assignments whose cuts leave something to gain, the most even first."""
+    """Return the linear program of aligned padding for each assignment that is worth solving.
+
+    An assignment is left out if its cut-set bound already rules out answers shorter than
+    `length_to_beat`, or if its program is too large. Those with the smallest groups come first.
+    """
     if not task.is_plain_cyclic:
         assignments = [task.Z]
     else:
@@ -105,7 +128,11 @@ def _promising_programs(task: Task, length_to_beat: Fraction) -> list[AlignedPro
 def _shortlist(
     programs: list[AlignedProgram], with_relations: bool, length_to_beat: Fraction
 ) -> list[tuple[AlignedProgram, float]]:
-    """The two with the least lengths, and the most even, whose codes fail least often."""
+    """Solve the linear programs, and return up to three, each with its shortest answer length.
+
+    They are the two programs that allow the shortest answers, and the first of the list. That one
+    has the smallest groups of datasets, and its codes fail least often.
+    """
     lengths = {}
     for program in programs:
         lengths[program] = min(program.least_length(with_relations), float(length_to_beat))

@@ -1,4 +1,4 @@
-"""What `design` asks of a candidate beyond `build`: cheap failures, and a scheme to be trusted."""
+"""Build one candidate for `design`: drop bad random draws early, and accept only a safe scheme."""
 
 import math
 from dataclasses import replace
@@ -15,14 +15,21 @@ from ..scheme.building import Candidate, Draw, Problem, build
 from ..scheme.solving.real_system import system_of
 from .reduction import LARGE_FIELD
 
-WORST_ERROR = 1e-6  # over the reals, for the rare set; screening holds the usual one to WARN_ABOVE
-SCREENING_SETS = 20  # random ones, beside the cyclic runs: a bad draw fails on most sets
-HOPELESS = 30  # sets of workers for each element of the field; past it, no draw serves them all
-LAST_CUTBACK = 20  # the turn after which a candidate's draws are cut back no further
+# A bad draw fails on most sets of workers. So each draw is first tried on the N sets of neighbours
+# and on this many random sets, where a real code's relative error must stay within WARN_ABOVE.
+SCREENING_SETS = 20
+WORST_ERROR = 1e-6  # the largest estimated relative error on any verified set, over the reals
+HOPELESS = 30  # with more than 30·q sets of workers, no draw over GF(q) decodes on all of them
+LAST_CUTBACK = 20  # in a small field, candidate number n gets 1/min(n, 20) of the usual draws
 
 
 def attempt(problem: Problem, candidate: Candidate, verify: bool, turn: int) -> Scheme | None:
-    """The candidate's scheme, or None. `turn` counts the candidates tried, this one included."""
+    """Build the candidate's scheme, or return None if no random draw gives one that decodes.
+
+    A scheme is also rejected if it is too inaccurate over the reals, or if the field is small and
+    only a sample of the sets of workers was verified. `turn` is the candidate's position in the
+    list that is being tried, from 1. In a small field, later candidates get fewer draws.
+    """
     field, N, Nr = problem.field, problem.N, problem.Nr
     is_small = field.exact and field.order < LARGE_FIELD
     needs_luck = is_small and not candidate.certain
@@ -47,7 +54,12 @@ def attempt(problem: Problem, candidate: Candidate, verify: bool, turn: int) -> 
 
 
 def _screened_draw(problem: Problem, candidate: Candidate, sets: list[Array]) -> Draw:
-    """A draw on all datasets. It is stuck, and built no further, if its first block fails a set."""
+    """Draw the candidate's code once, and extend it to the datasets that F does not use.
+
+    Return the assignment and the code's blocks. As a quick test, the first block is tried on each
+    of the `sets` of workers. If one cannot decode, `NotDecodable` is raised before the rest is
+    built.
+    """
     field, demanded = problem.field, problem.demanded
     Z, drawn = candidate.draw()
     blocks = (_on_all_datasets(field, block, demanded) for block in drawn)
@@ -60,7 +72,11 @@ def _screened_draw(problem: Problem, candidate: Candidate, sets: list[Array]) ->
 
 
 def _on_all_datasets(field: Field, block: Block, demanded: Array) -> Block:
-    """The block with zero columns for the idle datasets, and without rows that add nothing."""
+    """Return the block with a zero column put in for each dataset that F does not use.
+
+    `demanded` marks the datasets that F does use. Rows that depend on a worker's other rows are
+    dropped.
+    """
     pieces = block.sends[0].shape[1] // block.demand.shape[1]
     demanded_pieces = demanded.repeat(pieces)
     sends = [widened(_independent(field, rows), demanded_pieces) for rows in block.sends]
@@ -68,6 +84,7 @@ def _on_all_datasets(field: Field, block: Block, demanded: Array) -> Block:
 
 
 def _independent(field: Field, rows: Array) -> Array:
+    """Return linearly independent rows with the same span as `rows`."""
     if len(rows) == 1 and rows.any():
         return rows  # the usual case with many workers, where eliminations would add up
     return field.basis(field.normalised(rows))

@@ -1,4 +1,4 @@
-"""`design`: all candidates, cheapest first, and the first that verifies."""
+"""The function `design`, which searches our constructions for the cheapest scheme that decodes."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -32,12 +32,12 @@ def design(
     max_split: int | None = None,
     M: int | None = None,
 ) -> Scheme:
-    """The cheapest scheme that we know for the demand F, whatever F and the field are.
+    """Return the cheapest scheme that we know for the demand F, whatever F and the field are.
 
     Let N divide K, and let F be random in a large prime field. With `M`, or with an assignment
-    from `paper.cyclic`, the cost then meets the lower bound of the cyclic assignment, in every
-    case that we have tried. That code cuts a message into as many pieces as it needs, up to the
-    cap K · split = 1,000; past the cap, the scheme may cost more.
+    from `paper.cyclic`, the cost is then no more than the least that the cyclic assignment allows,
+    in every case that we have tried. The code for this cuts a message into as many pieces (the
+    split) as it needs, up to the cap K · split = 1,000. Past the cap, the scheme may cost more.
 
     Where F is small and has small entries, `design` tries to give the code small coefficients too.
 
@@ -86,7 +86,9 @@ def design(
 
     first = first_task(problem, max_split)
     best = _first_scheme(problem, first_step(first), verify)
-    for task, constructions in progress(further_steps(problem, first, M), "looking for less"):
+    for task, constructions in progress(
+        further_steps(problem, first, M), "looking for a lower cost"
+    ):
         if best.scheme.cost == first.Kc:
             break  # the master cannot download less than it asks for
         step = Step(replace(task, cost_to_beat=best.scheme.cost), constructions)
@@ -101,7 +103,7 @@ def design(
 
 
 class _Found(NamedTuple):
-    """A scheme, with the step of the search and the candidate that it came from."""
+    """A scheme that the search has built, with the step and the candidate that it came from."""
 
     scheme: Scheme
     step: Step
@@ -109,22 +111,29 @@ class _Found(NamedTuple):
 
 
 def _first_scheme(problem: Problem, step: Step, verify: bool) -> _Found:
-    """Return the cheapest scheme of the first step, or raise an error that says why not."""
+    """Return the cheapest scheme that decodes in the first step of the search.
+
+    Raise `ValueError` if the problem is past a limit on size, and `NotDecodable` if no scheme over
+    the reals is accurate enough.
+    """
     candidates = step.candidates()
     _refuse_if_too_large(problem, step.task, candidates)
     found = _first_that_serves(problem, step, candidates, verify)
     if found is not None:
         return found
-    # Uncoded shares never fail by chance, so either a limit or rounding stood in their way.
+    # The uncoded scheme never fails by chance, so the cause is a limit on size, or rounding.
     last_resort = next(candidate for candidate in candidates if candidate.certain)
     problem.check_limits(last_resort, WAY_OUT)
-    raise NotDecodable(f"no scheme is accurate for this F over {problem.field.name}: rescale it")
+    raise NotDecodable(
+        f"no scheme is accurate for this F over {problem.field.name}: rescale it, so that its "
+        "columns are of similar size"
+    )
 
 
 def _first_that_serves(
     problem: Problem, step: Step, candidates: list[Candidate], verify: bool
 ) -> _Found | None:
-    """Build the step's candidates in order, and return the first that decodes, if any does."""
+    """Build the candidates in order, and return the first scheme that decodes, or else None."""
     small_enough = _within_limits(problem, candidates)
     for turn, candidate in enumerate(progress(small_enough, "designing"), 1):
         scheme = attempt(problem, candidate, verify, turn)
@@ -134,6 +143,7 @@ def _first_that_serves(
 
 
 def _within_limits(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
+    """Return the candidates that are within the limits on size, in their given order."""
     small_enough = []
     for candidate in candidates:
         with suppress(ValueError):
@@ -143,11 +153,15 @@ def _within_limits(problem: Problem, candidates: list[Candidate]) -> list[Candid
 
 
 def _refuse_if_too_large(problem: Problem, task: Task, candidates: list[Candidate]) -> None:
-    """Name the limit, rather than silently cost more than the paper's scheme because of it."""
+    """Raise `ValueError` if the limits on size rule out every candidate.
+
+    Also raise it if the limits leave only candidates that cost more than the paper's scheme, unless
+    the user has accepted that by passing `max_split`. The candidates are sorted by cost.
+    """
     cheapest = candidates[0]
     small_enough = _within_limits(problem, candidates)
     if not small_enough:
-        problem.check_limits(cheapest, WAY_OUT)  # raises, with the limit that it passes
+        problem.check_limits(cheapest, WAY_OUT)  # raises an error that names the limit
     if task.max_split is not None:
         return  # the user has accepted a higher cost
     papers_cost = bounds.achievable(problem.K, problem.N, problem.Nr, max(task.Kc, 1))
@@ -158,6 +172,7 @@ def _refuse_if_too_large(problem: Problem, task: Task, candidates: list[Candidat
 
 
 def _checked_assignment(problem: Problem, mapping: Mapping[int, Iterable[int]]) -> Assignment:
+    """Read the user's assignment, and refuse it if a dataset has fewer than N - Nr + 1 holders."""
     assignment = read_assignment(mapping, problem.K, problem.N)
     copies = problem.N - problem.Nr + 1
     for k, holders in enumerate(assignment.held.T, 1):
@@ -174,6 +189,7 @@ def _checked_assignment(problem: Problem, mapping: Mapping[int, Iterable[int]]) 
 
 
 def _check_loads(given: Assignment, M: int) -> None:
+    """Raise `ValueError` if the given assignment puts more than M datasets on some worker."""
     loads = given.held.sum(axis=1)
     if loads.max() > M:
         raise ValueError(

@@ -1,4 +1,7 @@
-"""The candidates of `beyond.grouped`: on the assignment at hand, and on one with smaller groups."""
+"""The candidates of `beyond.grouped`, which generalises the paper's Example 4.
+
+A *group* is a set of datasets that have the same holders. Smaller groups allow shorter answers.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +13,17 @@ from ..beyond.small_groups import small_groups
 from ..scheme.building import Candidate, Draw
 from .reduction import Task
 
-MOST_UNKNOWNS = 1500  # entries of a P_i; past this, one draw takes more than a few seconds
-SPARE_GROUPS = 6  # beyond the fewest: they make equal loads easier to find, but the count worse
-PLACEMENTS = 8  # that are drawn, since some admit no code even over a large field
+MOST_UNKNOWNS = 1500  # Nr · Kc · split; past this, one draw takes more than a few seconds
+SPARE_GROUPS = 6  # extra groups to try: they make equal loads easier to find, but answers longer
+PLACEMENTS = 8  # assignments to draw, since some admit no code even over a large field
 
 
 def offer_grouped(task: Task) -> Iterator[Candidate]:
-    """On the assignment at hand. A group is as large as the rank of F on it."""
+    """Yield the candidates of the grouped construction (chapter 13) on the task's assignment.
+
+    A group is a set of datasets with the same holders, and its size is taken as the rank of F on
+    it.
+    """
     ranks = [rank for _, rank in task.group_ranks]
 
     def draw(rows: int, split: int) -> Draw:
@@ -37,9 +44,12 @@ def offer_grouped(task: Task) -> Iterator[Candidate]:
 
 
 def offer_regrouped(task: Task) -> Iterator[Candidate]:
-    """On an assignment of its own, whose groups are all smaller than the cyclic ones."""
+    """Yield candidates of the grouped construction (chapter 13) that choose their own assignment.
+
+    In that assignment, fewer datasets share the same holders than in the cyclic one.
+    """
     K, N, Nr, M = task.K, task.N, task.Nr, task.M
-    has_spare_copies = task.Z.sum() != K * task.fewest_copies  # which this code cannot use
+    has_spare_copies = task.Z.sum() != K * task.fewest_copies
     if task.must_use_Z or has_spare_copies:
         return
 
@@ -64,7 +74,10 @@ def offer_regrouped(task: Task) -> Iterator[Candidate]:
 
 
 def _shapes(task: Task, below: int) -> Iterator[tuple[int, int]]:
-    """A number of groups and a size of the largest, `below` that size, that hold all datasets."""
+    """Yield pairs (number of groups, size of the largest group) that can hold all K datasets.
+
+    A group is a set of datasets with the same holders. The largest has fewer than `below` datasets.
+    """
     holder_sets = math.comb(task.N, task.fewest_copies)
     smallest = math.ceil(Fraction(task.K, holder_sets))
     too_large = min(below, MOST_UNKNOWNS // task.Nr)
@@ -76,7 +89,11 @@ def _shapes(task: Task, below: int) -> Iterator[tuple[int, int]]:
 
 
 def _rows_and_splits(task: Task, gamma: int, largest: int) -> Iterator[tuple[int, int]]:
-    """At each split, the fewest rows that the grouped count allows."""
+    """Yield pairs (rows, split) for `gamma` groups of at most `largest` datasets.
+
+    For each number `split` of pieces in a message, `rows` is the fewest combinations of pieces that
+    each worker can send, according to `grouped_count`.
+    """
     t = grouped_count(task.Kc, task.Nr, gamma, largest)
     for split in task.splits[:gamma]:  # t has a denominator of γ - 1 at most
         rows = math.ceil(t * split)

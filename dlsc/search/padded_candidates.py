@@ -1,4 +1,4 @@
-"""The candidates with random padding: `beyond.padding` alone, and in windows."""
+"""The candidates that pad F with random rows: `beyond.padding` and `beyond.windows`."""
 
 import math
 from collections.abc import Iterator
@@ -13,13 +13,14 @@ from ..scheme import NotDecodable
 from ..scheme.building import Candidate, Draw
 from .reduction import Task
 
-MOST_EXTRA_ROWS = 100  # beyond the least, that are tried one by one for a demand with structure
+MOST_EXTRA_ROWS = 100  # how many longer answers to try, for a demand that is not generic
 
 
 def offer_null_spaces(task: Task) -> Iterator[Candidate]:
-    """At each split, the least length that might serve this F, and the one for a generic F.
+    """Yield candidates of the paper's middle-regime code, with answers of various lengths.
 
-    At split 1 the lengths above the least are tried too, until a worker could send all of F.
+    For each split, two lengths are offered: the least that might serve this F, and the one that a
+    generic F needs. For uncut messages, every length from the least up to Kc is offered too.
     """
     least_length = _least_length(task)
     generic_length = max(least_length, task.unaligned_length)
@@ -50,7 +51,11 @@ def offer_null_spaces(task: Task) -> Iterator[Candidate]:
 
 
 def _least_length(task: Task) -> Fraction:
-    """Nr answers must carry F, and the holders that are sure to answer their group's share."""
+    """Return a lower bound on the length of equal answers, counted in messages.
+
+    Any Nr answers must contain all Kc combinations. Also, for each group of datasets with the same
+    holders, the holders that are sure to answer must send the rank of F on that group.
+    """
     lengths = [Fraction(task.Kc, task.Nr)]
     for holders, rank in task.group_ranks:
         lengths.append(Fraction(rank, task.sure_to_answer(holders)))
@@ -58,9 +63,13 @@ def _least_length(task: Task) -> Fraction:
 
 
 def _check_mixtures(task: Task, rows: int, split: int) -> None:
-    """Give up before the draw if a worker cannot have so many mixtures: that is much quicker."""
+    """Raise `NotDecodable` if a worker cannot compute `rows` combinations of the padded demand.
+
+    A message has `split` pieces. This test counts dimensions, which is much quicker than drawing a
+    code and seeing it fail.
+    """
     asks_for_everything = task.Nr * rows >= task.K * split
-    may_align_by_luck = is_tiny(task.field) and split == 1  # the padding has so few choices
+    may_align_by_luck = is_tiny(task.field) and split == 1  # few paddings exist
     if asks_for_everything or may_align_by_luck:
         return
     for Z_n, lacked_count in zip(task.Z, task.lacked_counts, strict=True):
@@ -70,11 +79,15 @@ def _check_mixtures(task: Task, rows: int, split: int) -> None:
         # It lacks too much for random padding to help, but F itself may have mixtures for it.
         mixtures_of_F = (task.Kc - task.field.rank(task.F[:, ~Z_n])) * split
         if mixtures_of_F < rows:
-            raise NotDecodable("a worker has too few rows, of the padded span or of F's")
+            raise NotDecodable("a worker can compute too few combinations of the padded demand")
 
 
 def offer_windows(task: Task) -> Iterator[Candidate]:
-    """F padded to d rows: more than one window of m, and at most the N·t rows of all workers."""
+    """Yield candidates of the window construction (chapter 12), for the paper's large regime.
+
+    F is padded to d rows, and d is the cost. The rows are served in overlapping sub-problems,
+    called windows, of m = Nr·t rows each, where a worker sends t rows for each. So m < d ≤ N·t.
+    """
     t = math.ceil(task.unaligned_length)
     m = task.Nr * t
     if m >= task.K:
@@ -100,6 +113,7 @@ def offer_windows(task: Task) -> Iterator[Candidate]:
 
 
 def _name(construction: str, task: Task, d: Fraction | int) -> str:
+    """Return the construction's name, with a note if F is padded up to rank d."""
     if d > task.Kc:
         return f"{construction}, padded from rank {task.Kc} to {d}"
     return construction

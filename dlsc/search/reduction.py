@@ -1,4 +1,4 @@
-"""From the user's problem to a task: the problem at its simplest, as the constructions see it."""
+"""Reduce the user's problem to a `Task`, the simpler form that the constructions work on."""
 
 import math
 from dataclasses import dataclass
@@ -15,13 +15,20 @@ from ..paper.assignment import groups
 from ..paper.theorems import least_M
 from ..scheme.building import Problem
 
-USUAL_SPLIT = 8  # the largest that is tried unasked: each costs time, and pads short messages
-LARGE_FIELD = 2**15  # below it, too many sets fail by chance for a sample to vouch for a draw
+# The default for `max_split`. Each further split takes time to try, and pads short messages.
+USUAL_SPLIT = 8
+# In a smaller field, so many sets of workers fail by chance that verifying a sample is not enough.
+LARGE_FIELD = 2**15
 
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """What a construction is asked to serve. F has independent rows and no column of zeros."""
+    """The problem that a construction has to solve, and the limits that it must keep to.
+
+    F has independent rows. The *idle* datasets, whose columns of the user's F are zero, are left
+    out of F and Z, so K counts only the others. Z is an N × K table of booleans that says who holds
+    what.
+    """
 
     field: Field
     F: Array
@@ -29,8 +36,8 @@ class Task:
     Nr: int
     rng: Generator
     M: int  # the most datasets that a worker may hold in this task, idle ones included
-    must_use_Z: bool  # if False, Z is cyclic, and a construction may choose another within M
-    idle: int  # the datasets that were left out of F and Z, which still need their room within M
+    must_use_Z: bool  # whether constructions must keep to Z; if not, Z is a cyclic assignment
+    idle: int  # the number of idle datasets; they need holders too, and count towards M
     max_split: int | None
     cost_to_beat: Fraction
 
@@ -53,37 +60,45 @@ class Task:
 
     @property
     def capacity(self) -> int:
-        """The most of F's K datasets that a worker may hold, beside its share of the idle ones."""
+        """The most of the task's K datasets that one worker may hold.
+
+        This is M, less a worker's share of the datasets that the user's F does not use, and at most
+        K.
+        """
         idle_share = math.ceil(self.idle * self.fewest_copies / self.N)
         return min(self.M - idle_share, self.K)
 
     @property
     def splits(self) -> range:
-        """Those to try, where a construction has no split of its own."""
+        """The numbers of pieces to try cutting a message into: 1 to `max_split`, or else 1 to 8."""
         most = min(self.max_split or USUAL_SPLIT, limits.SPLIT)
         return range(1, most + 1)
 
     @cached_property
     def is_plain_cyclic(self) -> bool:
-        """Whether Z is a cyclic assignment of ours, with as many holders for every dataset."""
+        """Whether the search chose Z as a cyclic assignment, with all datasets copied equally."""
         return not self.must_use_Z and len(np.unique(self.Z.sum(axis=0))) <= 1
 
     @cached_property
     def lacked_counts(self) -> Array:
-        """How many datasets each worker lacks."""
+        """For each worker, the number of datasets that it does not hold."""
         return (~self.Z).sum(axis=1)
 
     @cached_property
     def group_ranks(self) -> list[tuple[Array, int]]:
-        """For each group of datasets, its holders and the rank of F on it."""
+        """One pair for each group of datasets that have the same holders.
+
+        The pair has N booleans that mark those holders, and the rank of F on the group's columns.
+        """
         return [(holders, self.field.rank(self.F[:, group])) for holders, group in groups(self.Z)]
 
     @cached_property
     def unaligned_length(self) -> Fraction:
-        """The least length t of the answers if the padding is random.
+        """The shortest answer, in messages, that can work if F is padded with random rows.
 
-        Random padding gives the ℓ(B) columns that a set B of workers lacks full rank, so the other
-        Nr - |B| answers must carry ℓ(B). We try each single worker as B, and each group's lackers.
+        Suppose that a set B of workers all lack ℓ datasets. Random padding gives those columns full
+        rank, so the other Nr - |B| workers must send ℓ messages' worth between them. We take as B
+        each single worker, and the workers that lack each group of datasets.
         """
         others = max(self.Nr - 1, 1)
         lengths = [Fraction(int(self.lacked_counts.max()), others)]
@@ -92,18 +107,24 @@ class Task:
         return max(lengths)
 
     def sure_to_answer(self, holders: Array) -> int:
-        """How many of these workers are left if all the stragglers are among them."""
+        """Return how many of the marked workers answer, even if all stragglers are among them."""
         return int(holders.sum()) - (self.N - self.Nr)
 
     def cost(self, rows: int, split: int = 1) -> Fraction:
-        """If each worker sends so many rows; or one for each piece that it holds, if fewer."""
+        """Return the cost R if each worker sends `rows` combinations of pieces of messages.
+
+        A message has `split` pieces. A worker that holds fewer than `rows` pieces sends just those.
+        """
         pieces_held = self.Z.sum(axis=1) * split
         sent = np.sort(np.minimum(rows, pieces_held))
         return Fraction(int(sent[-self.Nr :].sum()), split)
 
 
 def first_task(problem: Problem, max_split: int | None) -> Task:
-    """On the user's assignment, or on the cyclic one with the fewest copies."""
+    """Return the task that the search starts from.
+
+    Its assignment is the user's, or else the cyclic one with N - Nr + 1 copies of each dataset.
+    """
     K, N, Nr, demanded = problem.K, problem.N, problem.Nr, problem.demanded
     if problem.assignment:
         Z = problem.assignment.held[:, demanded]
@@ -122,5 +143,5 @@ def first_task(problem: Problem, max_split: int | None) -> Task:
         must_use_Z=problem.assignment is not None,
         idle=int((~demanded).sum()),
         max_split=max_split,
-        cost_to_beat=Fraction(K * Nr + 1),  # above that of sending every message as it is
+        cost_to_beat=Fraction(K * Nr + 1),  # more than any scheme costs
     )

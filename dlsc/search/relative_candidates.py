@@ -1,4 +1,4 @@
-"""The paper's relatives as candidates. They ask nothing of F, and so are the last resort."""
+"""The candidates from the earlier schemes of the paper's Section II-B, which serve any F."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +14,11 @@ from .reduction import Task
 
 
 def offer_uncoded(task: Task) -> Iterator[Candidate]:
-    """Each holder of a group sends as many rows as F has rank on it. This serves any field."""
+    """Yield the one candidate without coding across workers, which works in any field.
+
+    For each group of datasets with the same holders, each holder sends as many combinations as F
+    has rank on that group.
+    """
     thinned = _with_fewest_copies(task)
     rows_of_worker = np.zeros(task.N, int)
     for holders, rank in thinned.group_ranks:
@@ -38,7 +42,7 @@ def offer_uncoded(task: Task) -> Iterator[Candidate]:
 
 
 def offer_gradient_coding(task: Task) -> Iterator[Candidate]:
-    """Each worker sends one row for each row of F."""
+    """Yield the one candidate that runs gradient coding once for each row of F."""
     thinned = _with_fewest_copies(task)
 
     def draw() -> Draw:
@@ -57,9 +61,11 @@ def offer_gradient_coding(task: Task) -> Iterator[Candidate]:
 
 
 def offer_short_dot(task: Task) -> Iterator[Candidate]:
-    """Short-Dot (chapter 9), with h holders of each dataset sure to answer.
+    """Yield the candidates of Short-Dot (chapter 9), one for each split of the messages.
 
-    One row from each worker then serves h rows of F ⊗ I, so a block takes h // split rows of F.
+    Let h holders of each dataset be sure to answer. One combination from each worker then serves h
+    rows of F ⊗ I, which is the demand written in pieces. So each block of the code serves
+    h // split rows of F.
     """
     h = min(task.sure_to_answer(holders) for holders in task.Z.T)
     if h == 1:
@@ -87,6 +93,11 @@ def offer_short_dot(task: Task) -> Iterator[Candidate]:
 
 
 def short_dot_blocks(task: Task, rows_at_once: int, split: int) -> Iterator[Block]:
+    """Yield the blocks of a Short-Dot code, each of which serves `rows_at_once` rows of F.
+
+    A message is cut into `split` pieces, and each worker sends one combination of pieces in a
+    block.
+    """
     pieces_held = task.Z.repeat(split, axis=1)
     for first in range(0, task.Kc, rows_at_once):
         demand = task.F[first : first + rows_at_once]
@@ -96,12 +107,18 @@ def short_dot_blocks(task: Task, rows_at_once: int, split: int) -> Iterator[Bloc
 
 
 def _has_vandermonde(task: Task) -> bool:
-    """Whether the field has an element for each worker. If not, the relatives draw at random."""
+    """Return whether the field has at least N elements, as a Vandermonde matrix needs.
+
+    Gradient coding and Short-Dot are then sure to decode. Otherwise they use random coefficients.
+    """
     return task.field.order >= task.N
 
 
 def _with_fewest_copies(task: Task) -> Task:
-    """With the first N - Nr + 1 holders of each dataset alone; others would only add traffic."""
+    """Return the task with each dataset kept on only its first N - Nr + 1 holders.
+
+    In the uncoded scheme and in gradient coding, further holders would only send more.
+    """
     number_of_copy = task.Z.cumsum(axis=0)
     needed = number_of_copy <= task.fewest_copies
     return replace(task, Z=task.Z & needed)

@@ -14,10 +14,11 @@ MOST_COLUMNS = 1000  # the largest K · split; past it, building one code can ta
 
 
 def offer_runs(task: Task) -> Iterator[Candidate]:
-    """Yield one candidate for each cyclic assignment that the task allows, if N divides K.
+    """Yield candidates that meet the lower bound of a cyclic assignment, if N divides K.
 
-    Each candidate has a random stream of its own, which does not depend on earlier draws. So a
-    candidate that succeeds at one M also succeeds at every larger M.
+    There is one for each number of copies that the task allows. Each has its own random generator,
+    which does not depend on earlier draws. So a candidate that succeeds for one M also succeeds for
+    every larger M.
     """
     K, N, Nr = task.K, task.N, task.Nr
     if task.field.prime < LARGE_FIELD or task.idle or K % N or K > MOST_COLUMNS:
@@ -39,7 +40,11 @@ def offer_runs(task: Task) -> Iterator[Candidate]:
 
 
 def _allowed_h(task: Task) -> range:
-    """The values of h for which the task lets each worker hold N - Nr + h places of the circle."""
+    """Return each h for which the task allows the cyclic assignment with N - Nr + h copies.
+
+    If the task must keep to its assignment, that is at most one value. Otherwise M is the only
+    limit.
+    """
     K, N, Nr = task.K, task.N, task.Nr
     largest = min(task.M // (K // N) - (N - Nr), Nr)
     if not task.must_use_Z:

@@ -1,8 +1,8 @@
-"""Drawing the chosen code again with small numbers, so that a reader can check it by hand.
+"""Draw the chosen code again with small numbers, so that a reader can check it by hand.
 
-A code's random choices are uniform in the field, and its table shows such long residues as stars.
-The paper's examples choose small numbers instead. Those fail more often, which does no harm, since
-each new draw is verified on every set of workers.
+A code's random choices are uniform in the field, and a scheme's table shows such long numbers as
+stars. The paper's examples choose small numbers instead. Those fail more often, which does no harm,
+since each new draw is verified on every set of workers.
 """
 
 from dataclasses import replace
@@ -25,7 +25,7 @@ MOST_WORKERS = 8  # up to this N, verification always tries every set of workers
 
 
 class _SmallDraws(PrimeField):
-    """The same prime field, except that its random matrices consist of `SMALL_NUMBERS`."""
+    """A prime field whose random matrices have only entries from `SMALL_NUMBERS`."""
 
     def random(self, rng: Generator, rows: int, columns: int) -> Array:
         residues = np.array([x % self.order for x in SMALL_NUMBERS], self.dtype)
@@ -33,9 +33,11 @@ class _SmallDraws(PrimeField):
 
 
 def with_small_numbers(problem: Problem, scheme: Scheme, step: Step, winner: Candidate) -> Scheme:
-    """Return a scheme of the same cost, M and split that prints no star; or else `scheme` itself.
+    """Try to rebuild `scheme` with coefficients that are short enough to print.
 
-    `winner` is the candidate that `scheme` was built from, and `step` is the step that listed it.
+    The new scheme has the same cost, M and split. If `scheme` needs no change, or no draw succeeds,
+    `scheme` itself is returned. `winner` is the candidate that it was built from, and `step` is the
+    step of the search that listed that candidate.
     """
     p = problem.field.prime
     if not p or problem.N > MOST_WORKERS or not _prints_a_star(scheme):
@@ -56,5 +58,5 @@ def with_small_numbers(problem: Problem, scheme: Scheme, step: Step, winner: Can
 
 
 def _prints_a_star(scheme: Scheme) -> bool:
-    """Whether the scheme's table shows a star in place of some long coefficient."""
+    """Return whether the scheme's table shows a star in place of some long coefficient."""
     return any(r"\ast" in describe.sends(scheme.code, n) for n in scheme.assignment)

@@ -1,8 +1,9 @@
 """The order in which `design` searches: `first_step`, and then `further_steps`.
 
-The cost never rises with M, because a larger M takes the same steps in the same order, and then
-more. The two steps that take M itself, `offer_one_sum` and `offer_runs`, only gain candidates as M
-grows, and give each candidate a random stream of its own.
+The cost never rises with M, because the search for a larger M takes the same steps in the same
+order, and then more. The exception is the last step, `offer_one_sum` or `offer_runs`, which is
+given M itself. That step only gains candidates as M grows, and each of them has a random generator
+of its own, so a candidate that succeeds for one M succeeds for every larger M.
 """
 
 import heapq
@@ -47,7 +48,11 @@ class Step(NamedTuple):
     constructions: list[Construction]
 
     def candidates(self) -> list[Candidate]:
-        """The candidates that beat the task's cost and keep to `max_split`, the cheapest first."""
+        """Return the candidates of this step's constructions, with the cheapest first.
+
+        A candidate is left out unless it costs less than the task's `cost_to_beat`, and cuts a
+        message into no more than `max_split` pieces.
+        """
         task, found = self.task, []
         for construction in self.constructions:
             for candidate in construction(task):
@@ -58,12 +63,19 @@ class Step(NamedTuple):
 
 
 def first_step(first: Task) -> Step:
-    """The step that tries all the `CONSTRUCTIONS`. If F is zero, no coding is needed."""
+    """Return the first step of the search, which tries all the `CONSTRUCTIONS` on `first`.
+
+    If F is zero, no coding is needed, and only the uncoded scheme is tried.
+    """
     return Step(first, CONSTRUCTIONS if first.F.size else [offer_uncoded])
 
 
 def further_steps(problem: Problem, first: Task, M: int | None) -> Iterator[Step]:
-    """Yield the steps after the first, in order. M is the user's limit, if there is one."""
+    """Yield the steps of the search that follow the first one, in the order they are tried.
+
+    `first` is the task of the first step. M is the most datasets that the user lets a worker hold,
+    or None if the user gave no M.
+    """
     # Stay on the first assignment, but let the answers differ in length.
     if not _is_symmetric(first):
         yield Step(first, [offer_unequal])
@@ -94,7 +106,10 @@ def further_steps(problem: Problem, first: Task, M: int | None) -> Iterator[Step
 
 
 def _steps_on_cyclic_assignments(problem: Problem, first: Task) -> Iterator[Step]:
-    """Yield steps on cyclic assignments with more and more copies, each at the least M it fits."""
+    """Yield search steps on cyclic assignments with more and more copies of the datasets.
+
+    The M of each step's task is the least that its assignment fits into.
+    """
     for Z in widening(first.K, first.N, first.fewest_copies):
         loads = with_idle(Z, problem.demanded, first.fewest_copies).sum(axis=1)
         task = replace(first, Z=Z, M=int(loads.max()))
@@ -104,7 +119,10 @@ def _steps_on_cyclic_assignments(problem: Problem, first: Task) -> Iterator[Step
 
 
 def _steps_on_other_assignments(first: Task, M: int) -> Iterator[Step]:
-    """For each limit from the least up to M, yield the steps that choose their own assignment."""
+    """Yield the search steps whose constructions choose an assignment of their own.
+
+    The limit on the datasets of one worker rises by one at a time, from `first.M` up to M.
+    """
     for limit in range(first.M, M + 1):
         task = replace(first, M=limit)
         copies, left_over = divmod(task.capacity * task.N, task.K)
@@ -118,10 +136,11 @@ def _steps_on_other_assignments(first: Task, M: int) -> Iterator[Step]:
 
 
 def _offer_on_even_assignment(task: Task, copies: int) -> Iterator[Candidate]:
-    """Yield the candidates on the assignment with equally many datasets on each set of holders.
+    """Yield the candidates on an assignment like that of the paper's Example 4.
 
-    Each set has `copies` workers. The number of sets must divide K, and must exceed N, or the
-    assignment would be the cyclic one.
+    There, every set of `copies` workers shares the same number of datasets. Nothing is yielded
+    unless the number of such sets divides K and exceeds N; with N sets, the assignment is the
+    cyclic one.
     """
     K, N = task.K, task.N
     holder_sets = math.comb(N, copies)
@@ -135,7 +154,10 @@ def _offer_on_even_assignment(task: Task, copies: int) -> Iterator[Candidate]:
 
 
 def _offer_on_proposal(task: Task, variant: int) -> Iterator[Candidate]:
-    """Yield the candidates on one optimal assignment of the cut-set bound's integer program."""
+    """Yield the candidates on an assignment that minimises the cut-set lower bound.
+
+    An integer program finds the assignment, and `variant` chooses among its optimal solutions.
+    """
     placed = proposed(task, variant)
     if placed is not None:
         for construction in offer_unequal, offer_null_spaces, offer_aligned:
@@ -143,14 +165,18 @@ def _offer_on_proposal(task: Task, variant: int) -> Iterator[Candidate]:
 
 
 def _is_symmetric(task: Task) -> bool:
-    """Whether the assignment is cyclic and treats all workers alike, so equal answers do best."""
+    """Return whether the assignment is cyclic and looks the same from every worker.
+
+    Answers of unequal length then cost no less than equal ones, and need not be tried.
+    """
     return task.is_plain_cyclic and task.K % task.N == 0
 
 
 def _is_one_large_sum(task: Task) -> bool:
-    """Whether F is a single row without zeros, for many workers, over a large field or the reals.
+    """Return whether the task is one combination of all K datasets, for more than 8 workers.
 
-    Raising M step by step would then take minutes, and `offer_one_sum` makes it needless.
+    The field must also be large, or the reals. Raising M step by step would then take minutes,
+    whereas `offer_one_sum` lists the best codes at once.
     """
     is_large_field = not task.field.exact or task.field.order >= LARGE_FIELD
     return task.Kc == 1 and not task.idle and task.N > MOST_WORKERS_TO_CUT and is_large_field

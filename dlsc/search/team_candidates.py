@@ -1,8 +1,8 @@
 """The candidates that leave some workers without work. They need no solver, and so suit any N.
 
-If j workers hold nothing, any Nr workers include Nr - j of the others. So a code for N - j workers,
-of which Nr - j must suffice, serves all N. The cost still counts the Nr longest answers, since all
-who answer may be working ones.
+If j workers hold nothing, any Nr workers include at least Nr - j of the others. So a code for N - j
+workers, of which Nr - j must suffice, serves all N. The cost still counts the Nr longest answers,
+since all the workers that answer may be ones with work.
 """
 
 import math
@@ -23,7 +23,10 @@ from .relative_candidates import offer_gradient_coding, short_dot_blocks
 
 
 def offer_fewer_workers(task: Task) -> Iterator[Candidate]:
-    """The cyclic scheme on as few workers as can hold the datasets within M."""
+    """Yield candidates that put the cyclic assignment on as few workers as the limit M allows.
+
+    The other workers hold nothing and send nothing.
+    """
     copies = task.fewest_copies
     working = math.ceil(Fraction(task.K * copies, task.capacity))
     tried_at_a_smaller_M = working * (task.capacity - 1) >= task.K * copies
@@ -39,7 +42,10 @@ def offer_fewer_workers(task: Task) -> Iterator[Candidate]:
 
 
 def offer_teams(task: Task) -> Iterator[Candidate]:
-    """`beyond.teams`, if all workers answer and are enough."""
+    """Yield the candidate of `beyond.teams`, in which each team of workers has its own datasets.
+
+    It applies only if there are no stragglers (Nr = N), and there are enough workers for all teams.
+    """
     if task.Nr < task.N:
         return
     sizes = team_sizes(task.K, task.Kc, task.capacity)
@@ -56,11 +62,11 @@ def offer_teams(task: Task) -> Iterator[Candidate]:
 
 
 def offer_one_sum(task: Task) -> Iterator[Candidate]:
-    """For one sum: Short-Dot with each number h of holders that are sure to answer.
+    """Yield Short-Dot candidates for a demand of one row, with at most M datasets on a worker.
 
-    Each working worker sends 1/h of a message. For each load up to M we take the fewest workers,
-    and each candidate has a random stream of its own. So a larger M only adds candidates, and
-    changes the fate of none.
+    For each h, every dataset goes to N - Nr + h workers, and each worker that holds data sends 1/h
+    of a message. For each load up to M, the fewest workers are used. Each candidate has its own
+    random generator, so a candidate that succeeds for one M also succeeds for every larger M.
     """
     K, N, stragglers = task.K, task.N, task.N - task.Nr
     seed = int(task.rng.integers(2**62))
@@ -91,19 +97,26 @@ def offer_one_sum(task: Task) -> Iterator[Candidate]:
 
 
 def _on_fewer(task: Task, working: int, copies: int) -> Task:
-    """The task for so many workers, with the same number of stragglers."""
+    """Return the task for only `working` workers, with the same number of stragglers.
+
+    The assignment is cyclic, with `copies` holders of each dataset.
+    """
     Z = evenly_cyclic(task.K, working, copies)
     return replace(task, Z=Z, Nr=task.Nr - (task.N - working), must_use_Z=True)
 
 
 def _cost_for_all(cost: Fraction, task: Task, working: int) -> Fraction:
-    """From the cost of equal answers among the `working` workers alone."""
+    """Convert the `cost` of a code for only `working` workers into its cost among all N.
+
+    The working ones send answers of equal length, and the others send nothing. Up to Nr of the
+    working ones may answer, which is more than their own code waits for.
+    """
     length = cost / (task.Nr - (task.N - working))
     return length * min(task.Nr, working)
 
 
 def _for_all(candidate: Candidate, task: Task, working: int) -> Candidate:
-    """A candidate for the `working` workers alone, as a candidate for all."""
+    """Extend a candidate for `working` workers to all N, of which the others do nothing."""
     if working == task.N:
         return candidate
     return replace(
@@ -115,6 +128,7 @@ def _for_all(candidate: Candidate, task: Task, working: int) -> Candidate:
 
 
 def _with_resting(draw: Callable[[], Draw], resting: int) -> Draw:
+    """Call `draw`, and add to its code `resting` more workers that hold and send nothing."""
     Z, blocks = draw()
     lifted = []
     for block in blocks:

@@ -1,4 +1,7 @@
-"""The candidates whose answers differ in length, as the cut-set programs propose them."""
+"""The candidates in which the workers' answers differ in length. See chapter 16.
+
+The lengths, and sometimes the assignment, are those that minimise the cut-set lower bound.
+"""
 
 import math
 from collections.abc import Iterator
@@ -20,17 +23,20 @@ from ..scheme.building import Candidate, Draw
 from .aligned_candidates import MOST_COLUMNS, can_align, counted_draw
 from .reduction import Task
 
-MOST_WORKERS_TO_CUT = 8  # the linear program has a cut for every two teams
+MOST_WORKERS_TO_CUT = 8  # the linear program grows exponentially with N
 MOST_WORKERS_TO_PLACE, MOST_DATASETS_TO_PLACE = 6, 16  # past these, the integer program is slow
-SMALL_PROBLEM = 36  # N × K
-LENGTH_VARIANTS = 3  # optima of the linear program that are tried
-MOST_PROPOSALS = 12  # optima of the integer program
-PROPOSAL_EFFORT = 2100  # proposals × datasets × sets of workers, for a few seconds at each M
+SMALL_PROBLEM = 36  # up to this N × K, a small field can be given the many draws that it needs
+LENGTH_VARIANTS = 3  # how many optimal solutions of the linear program are tried
+MOST_PROPOSALS = 12  # the same for the integer program, at most
+PROPOSAL_EFFORT = 2100  # proposals × datasets × sets of workers; this takes seconds at each M
 
 
 def offer_unequal(task: Task) -> Iterator[Candidate]:
-    """Codes with the lengths that the cuts of the assignment at hand ask for."""
-    can_afford_luck = task.N * task.K <= SMALL_PROBLEM  # in a small field, by many draws
+    """Yield candidates on the task's assignment whose answers may differ in length.
+
+    The lengths are optimal solutions of the linear program of the cut-set lower bound.
+    """
+    can_afford_luck = task.N * task.K <= SMALL_PROBLEM
     if task.N > MOST_WORKERS_TO_CUT or not (can_align(task) or can_afford_luck):
         return
     bound = lower_bound(task.field, task.F, task.Z, task.Nr, enough=task.cost_to_beat)
@@ -51,7 +57,7 @@ def offer_unequal(task: Task) -> Iterator[Candidate]:
             split=split,
         )
         yield plain
-        if len(program.sets):  # if the vectors leave too little room, relations may make some
+        if len(program.sets):  # dependent kernel vectors restrict the padding less
             draw = counted_draw(task, program, with_relations=True, rows=rows, split=split)
             yield replace(plain, name=f"{plain.name} and relations", draw=draw)
         if has_enough_rows(task.Z, task.Nr, task.Kc, rows, split):
@@ -61,6 +67,10 @@ def offer_unequal(task: Task) -> Iterator[Candidate]:
 
 
 def _draw(task: Task, rows: tuple[int, ...], split: int) -> Draw:
+    """Draw a code with aligned padding, in which worker n sends `rows[n]` combinations.
+
+    A message has `split` pieces. The result is the assignment and the code's one block.
+    """
     field, F, Z, Nr, rng = task.field, task.F, task.Z, task.Nr, task.rng
     vectors = vectors_for_lengths(field, F, Z, Nr, rng, rows, split)
     block = padded_code(field, F, Z, Nr, rng, rows, split, aligned_with=vectors)
@@ -68,18 +78,26 @@ def _draw(task: Task, rows: tuple[int, ...], split: int) -> Draw:
 
 
 def _draw_short_dot(task: Task, rows: tuple[int, ...], split: int) -> Draw:
+    """Draw a Short-Dot code in which worker n sends `rows[n]` combinations.
+
+    A message has `split` pieces. The result is the assignment and the code's one block.
+    """
     block = unequal_short_dot(task.field, task.F, task.Z, task.Nr, task.rng, rows, split)
     return _held_by_senders(task.Z, rows), [block]
 
 
 def _held_by_senders(Z: Array, rows: tuple[int, ...]) -> Array:
-    """A silent worker need hold nothing."""
+    """Return the assignment Z without the datasets of each worker n whose `rows[n]` is 0."""
     sends_something = np.array(rows) > 0
     return Z & sends_something[:, None]
 
 
 def _rows_and_splits(task: Task) -> list[tuple[tuple[int, ...], int]]:
-    """Each optimum at the split that it needs, and rounded up to the splits that are smaller."""
+    """Return pairs (rows, split), where worker n's answer is `rows[n] / split` messages long.
+
+    The lengths come from optimal solutions of the cut-set bound's linear program. Each solution is
+    given exactly, and also rounded up to fit each smaller split.
+    """
     found = []
     for variant in range(LENGTH_VARIANTS):
         lengths = shortest_lengths(task.field, task.F, task.Z, task.Nr, variant)
@@ -93,7 +111,10 @@ def _rows_and_splits(task: Task) -> list[tuple[tuple[int, ...], int]]:
 
 
 def proposal_count(task: Task) -> int:
-    """How many assignments to ask of the integer program."""
+    """Return how many optimal assignments to request from the cut-set bound's integer program.
+
+    Larger tasks get fewer, and those for which the program is too slow get none.
+    """
     if task.N > MOST_WORKERS_TO_PLACE or task.K > MOST_DATASETS_TO_PLACE or not can_align(task):
         return 0
     sets = sum(math.comb(task.N, size) for size in range(task.Nr))
@@ -101,11 +122,15 @@ def proposal_count(task: Task) -> int:
 
 
 def proposed(task: Task, variant: int) -> Task | None:
-    """The task on an assignment that the integer program proposes, if that promises a gain."""
+    """Return the task moved to an assignment that minimises the cut-set lower bound.
+
+    An integer program finds the assignment, and `variant` chooses among its optimal solutions. The
+    result is None if none is found, or if its bound is no less than the task's `cost_to_beat`.
+    """
     K, N, Nr, Kc, M = task.K, task.N, task.Nr, task.Kc, task.capacity
     if without_solver(K, N, Nr, Kc, M) >= task.cost_to_beat:
         return None
-    for each in 0, variant:  # if the first has nothing to offer, no other has
+    for each in 0, variant:  # if variant 0 cannot beat the cost, no other can
         placement = best_assignment(K, N, Nr, Kc, M, variant=each)
         if placement is None or placement.cost >= task.cost_to_beat:
             return None

@@ -1,4 +1,4 @@
-"""Aligned padding: its count against formulas worked by hand, and its codes against the oracle."""
+"""Aligned padding: its linear program gives known values, and its codes decode correctly."""
 
 import csv
 from fractions import Fraction

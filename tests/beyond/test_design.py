@@ -24,7 +24,7 @@ GROUPED = list(
 
 @st.composite
 def problems(draw, most_K=9):
-    """Small demands with structure: sparse, with repeated rows and columns."""
+    """Draw (F, N, Nr), where F is small and sparse, and may repeat rows and columns."""
     K, N = draw(st.integers(1, most_K)), draw(st.integers(1, 5))
     row = st.lists(st.sampled_from([0, 0, 1, 1, -1, 2]), min_size=K, max_size=K)
     F = np.array(draw(st.lists(row, min_size=1, max_size=K + 1)))
@@ -224,7 +224,7 @@ def test_no_lucky_draw_is_trusted_on_a_sample_over_a_small_field():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_tiny_field_needs_little_luck(seed):
-    """Over GF(3), one row more from each worker than in the paper's scheme over a large field."""
+    """Over GF(3), each worker sends at most one row more than in the paper's scheme."""
     scheme = dlsc.design(F := generic(2, 12, q=3), 5, 3, 3, seed)
     assert scheme.cost <= paper_cost(12, 5, 3, 2) + 3
     assert_serves(scheme, F, 3)

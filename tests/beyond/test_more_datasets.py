@@ -1,4 +1,4 @@
-"""`design(..., M=)`."""
+"""`design` with `M=` uses the further datasets that a worker may hold to lower the cost."""
 
 from fractions import Fraction
 from random import Random

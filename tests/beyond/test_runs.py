@@ -23,7 +23,7 @@ POINTS = [
 
 
 def bound_from_neighbours(K, N, Nr, Kc, h):
-    """Chapter 16's proposition, with what b neighbours lack counted on the assignment itself."""
+    """Return chapter 16's bound, counting on the assignment itself what b neighbours lack."""
     held, cuts = cyclic(K, N, Nr - h + 1), [Kc]
     for b in range(1, Nr):
         lacked = K - len({k for n in range(1, b + 1) for k in held[n]})

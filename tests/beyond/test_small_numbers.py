@@ -1,7 +1,5 @@
 """A small matrix gets a code with small numbers, at the cost that the search found."""
 
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from oracle import P, assert_serves, generic
@@ -11,12 +9,15 @@ from dlsc.search import small_numbers
 
 RAMP = [[1, 1, 1, 1], [1, 2, 3, 4]], 4, 3
 REMARK_3 = [[1, 1, 1], [2, 1, 1]], 3, 2
-FRACTIONS = {Fraction(top, bottom) for top in range(-30, 31) for bottom in range(1, 31)}
 
 
 def is_readable(scheme, p):
-    residues = {x.numerator * pow(x.denominator, -1, p) % p for x in FRACTIONS}
-    return all(int(x) % p in residues for n in scheme.assignment for x in scheme.encoder(n).flat)
+    """Return whether every coefficient is a fraction of two numbers of at most two digits."""
+    coefficients = {int(x) for n in scheme.assignment for x in scheme.encoder(n).flat}
+    return all(
+        any(min(x * bottom % p, -x * bottom % p) < 100 for bottom in range(1, 100))
+        for x in coefficients
+    )
 
 
 @pytest.mark.parametrize(("field", "p"), [(None, P), ("integer", 2**127 - 1)])

@@ -1,4 +1,4 @@
-"""Answers of different lengths, proposed assignments, and workers without work."""
+"""`design` finds codes with unequal answers, with new assignments, and with unused workers."""
 
 import csv
 import subprocess
@@ -22,7 +22,7 @@ both_fields = pytest.mark.parametrize("real", [False, True])
 
 
 def designed(real, K, N, Nr, Kc, **options):
-    """A scheme for a random demand, once every set of workers has decoded it."""
+    """Return the scheme for a random demand, after checking that every Nr workers decode it."""
     F = np.random.default_rng([K, Kc]).standard_normal((Kc, K)) if real else generic(Kc, K)
     scheme = dlsc.design(F, N, Nr, **options)
     (assert_serves_reals if real else assert_serves)(scheme, F)

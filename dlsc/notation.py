@@ -1,4 +1,4 @@
-"""The paper's notation as strings, for error messages and for displays."""
+"""Write numbers, sets, sums and tables in the paper's notation, for messages and displays."""
 
 import math
 import re
@@ -7,19 +7,19 @@ from fractions import Fraction
 from itertools import groupby, zip_longest
 from typing import Any
 
-LARGE_PRIME = 2**20  # from here on, a residue is worth reading as a fraction
-CHANCE_BITS = 14  # a fraction must be this much shorter than p, so that few residues have one
-LONGEST_FRACTION = 10**9  # numerator × denominator, past which it is no easier to read
-MOST_LISTED = 12  # labels or names that are written out in full
-LEADING_NAMES = 9  # that a longer list of names keeps before its dots
-SHORTEST_RUN = 4  # of consecutive labels, for which dots save room
-LONGEST_WHOLE = 10**6  # of the whole numbers that are easy to read in full
-PAGE_WIDTH = 86  # digits that fit on a line of the PDF that nbconvert makes
-COLUMN_GAP = 2  # digits that would fit between two columns of a table there
+LARGE_PRIME = 2**20  # modulo a prime of this size or more, a residue may be shown as a fraction
+CHANCE_BITS = 14  # a fraction must be this many bits shorter than p, so that few residues have one
+LONGEST_FRACTION = 10**9  # the largest numerator × denominator of a fraction that is shown
+MOST_LISTED = 12  # a list of up to this many numbers or names is written out in full
+LEADING_NAMES = 9  # a longer list of names keeps this many before its dots
+SHORTEST_RUN = 4  # dots replace the middle of a run of at least this many consecutive numbers
+LONGEST_WHOLE = 10**6  # whole numbers below this are easy to read in full
+PAGE_WIDTH = 86  # the number of digits that fit on a line of the PDF that nbconvert makes
+COLUMN_GAP = 2  # the space between two columns of a table in that PDF, in digits
 
 
 def braces(labels: Iterable[int]) -> str:
-    """A set of labels, shortened if it is long.
+    """Write worker or dataset numbers as a sorted set. A long set has dots for each long run.
 
     >>> braces([3, 1]), braces([*range(1, 30), 44])
     ('{1, 3}', '{1, …, 29, 44}')
@@ -43,10 +43,11 @@ def _consecutive_runs(ordered: Iterable[int]) -> list[list[int]]:
 
 
 def small(x: int, p: int) -> Fraction | None:
-    """The small signed number that x stands for in GF(p), or None if there is none.
+    """Return the small signed fraction that is congruent to x modulo the prime p, or None.
 
-    This is rational reconstruction: Euclid's algorithm, stopped at a fraction so short that a
-    random residue is unlikely to have one.
+    This is rational reconstruction: Euclid's algorithm stops at a fraction so short that a random
+    residue is unlikely to have one. For a small p, the result is the congruent integer nearest to
+    0.
 
     >>> p = 2**31 - 1
     >>> print(small(-29 * pow(2, -1, p) % p, p), small(p - 6, p), small(10, 11))
@@ -70,18 +71,18 @@ def small(x: int, p: int) -> Fraction | None:
 
 
 def readable(x: int, p: int) -> Fraction | int:
-    """The small number that x stands for in GF(p), or else the one that is nearest to 0."""
+    """Return a short fraction congruent to x modulo p, or else the congruent integer nearest 0."""
     reading = small(x, p)
     return _nearest_zero(x, p) if reading is None else reading
 
 
 def is_long(x: int, p: int) -> bool:
-    """Whether x is shown as a residue of seven digits or more, for want of a short fraction."""
+    """Say whether the residue x modulo p has no short fraction, and needs seven digits or more."""
     return abs(_nearest_zero(x, p)) >= LONGEST_WHOLE and small(x, p) is None
 
 
 def prime(p: int) -> str:
-    """LaTeX for a large prime.
+    """Write a prime in LaTeX, as a power of 2 minus 1 if it has that form.
 
     >>> prime(2**61 - 1), prime(10**9 + 7)
     ('2^{61} - 1', '1000000007')
@@ -91,12 +92,15 @@ def prime(p: int) -> str:
 
 
 def _nearest_zero(x: int, p: int) -> int:
-    """Of x and x - p, the one that is nearer to 0."""
+    """Return whichever of x and x - p is nearer to 0."""
     return x if 2 * x <= p else x - p
 
 
 def number(x: Any, p: int = 0, hide: bool = False) -> str:
-    """LaTeX for a number, or for a residue modulo a prime p. `hide` stars the long residues."""
+    """Write a number in LaTeX. If p is not 0, x is a residue modulo the prime p.
+
+    With `hide`, a residue that equals no short fraction is written as a star.
+    """
     if p:
         return _residue(int(x), p, hide)
     if isinstance(x, complex):
@@ -116,7 +120,11 @@ def _residue(x: int, p: int, hide: bool) -> str:
 
 
 def _float(x: float) -> str:
-    """To three digits. Only a whole number looks like one: 1.0001 is 1.00, and 250.3 is 250.3."""
+    """Write a float in LaTeX, to about three digits.
+
+    Only a whole number is written without a decimal point or an exponent: 1.0001 becomes 1.00, and
+    250.3 stays 250.3.
+    """
     if not math.isfinite(x):
         return str(x).replace("inf", r"\infty").replace("nan", r"\mathrm{NaN}")
     if abs(x) < LONGEST_WHOLE and math.isclose(x, round(x)):
@@ -137,7 +145,7 @@ def _fraction(x: Fraction | int) -> str:
 
 
 def combination(coefficients: Iterable[str], names: Iterable[str]) -> str:
-    """A sum of terms, without the zero ones.
+    """Write a linear combination in LaTeX, leaving out the terms whose coefficient is 0.
 
     >>> combination(["-2", "0", "1"], ["W_1", "W_2", "W_3"])
     '-2W_1 + W_3'
@@ -159,7 +167,7 @@ def combination(coefficients: Iterable[str], names: Iterable[str]) -> str:
 
 
 def _term(coefficient: str, name: str) -> str:
-    """Their product, with the brackets or the space that keep them apart."""
+    """Write a coefficient times a name in LaTeX, with brackets round either one that is a sum."""
     if _is_sum(name) or re.match(r"[-\d]", name):
         name = f"({name})"
     if coefficient in ("1", "-1"):
@@ -171,7 +179,7 @@ def _term(coefficient: str, name: str) -> str:
 
 
 def _is_sum(formula: str) -> bool:
-    """Whether a sign stands between two terms, outside all brackets."""
+    """Say whether a LaTeX formula has a plus or minus between two terms, outside all brackets."""
     depth = 0
     for token in re.findall(r"[_^][-+]|\\pm|\\mp|.", formula.lstrip("- ")):
         if token in ("(", "[", "{"):
@@ -184,7 +192,11 @@ def _is_sum(formula: str) -> bool:
 
 
 def message_names(K: int, split: int = 1, letter: str = "W") -> list[str]:
-    """W_1, …, W_K, or the pieces W_{k,j} in the order of an encoder's columns."""
+    """Return the LaTeX names W_1, …, W_K of the messages.
+
+    If each message is cut into `split` pieces, return the names W_{k,j} of the pieces instead:
+    first all those of message 1, then those of message 2, and so on.
+    """
     datasets = range(1, K + 1)
     if split <= 1:
         return [f"{letter}_{{{k}}}" for k in datasets]
@@ -193,7 +205,7 @@ def message_names(K: int, split: int = 1, letter: str = "W") -> list[str]:
 
 
 def dataset_names(labels: Sequence[int]) -> str:
-    """LaTeX for the D_k with these labels, shortened if they are many."""
+    """List the datasets with these numbers in one formula, with dots if they are many."""
     names = [f"D_{{{k}}}" for k in labels]
     if not names:
         return "nothing"
@@ -224,7 +236,11 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _column_widths(rows: list[Sequence[str]]) -> list[int]:
-    """Give each column room for its longest word, and share out the rest of the page."""
+    """Return a printed width, in digits, for each column of a table with these cells.
+
+    Each column gets room for its longest word. The rest of the page's width is shared out in
+    proportion to what each column needs to avoid line breaks.
+    """
     columns = list(zip(*rows, strict=True))
     full = [max(map(printed_width, column)) for column in columns]
     least = [max(map(_longest_word, column)) for column in columns]
@@ -236,7 +252,7 @@ def _column_widths(rows: list[Sequence[str]]) -> list[int]:
 
 
 def _longest_word(cell: str) -> int:
-    """The width of the widest part of a cell in which LaTeX cannot break the line."""
+    """Estimate the width, in digits, of the widest part of a cell that LaTeX cannot break."""
     widths = [0]
     for word in re.findall(r"\$[^$]+\$|\S+", cell):
         terms = [word] if r"\begin" in word else re.split(" [-+=] ", word)

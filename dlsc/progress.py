@@ -41,7 +41,7 @@ def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterat
 
             options: Any = {"disable": None}  # tqdm then shows a bar only in a terminal
             if type(sys.stderr).__module__.startswith("ipykernel"):
-                options = {"file": _NotebookLine(), "position": 0}
+                options = {"file": _NotebookLine(), "position": 0, "ascii": False}
             rest = chain([item], remaining)
             yield from tqdm(rest, desc=label, total=total, initial=done, leave=False, **options)
             return

@@ -1,4 +1,8 @@
-"""An IPython extension that stores each figure's own words with it, as its alternative text."""
+"""An IPython extension that stores a figure's titles and labels as its alternative text.
+
+The book's site puts this text on each image, for screen readers. A PDF does not have it, and other
+viewers of the notebooks may ignore it.
+"""
 
 import re
 from typing import TYPE_CHECKING, Any
@@ -10,10 +14,11 @@ if TYPE_CHECKING:  # the chapter imports Matplotlib itself, after its set-up cel
     from matplotlib.figure import Figure
     from matplotlib.text import Text
 
-MOST_LABELS = 20  # of a diagram
+MOST_LABELS = 20  # the most labels that are listed for one diagram or legend
 
 
 def listed(kind: str, texts: "list[Text]") -> str:
+    """List the distinct texts after the word `kind`, as in "Legend: a; b". No texts give ""."""
     labels = [plain(text.get_text().replace("\n", ", ")) for text in texts]
     words = list(dict.fromkeys(filter(None, labels)))
     if len(words) > MOST_LABELS:
@@ -22,10 +27,14 @@ def listed(kind: str, texts: "list[Text]") -> str:
 
 
 def panel_sentences(panel: "Axes") -> list[str]:
-    """Its title, its axes or else the labels in it, and its legend."""
+    """Describe one panel of a figure by its title, its axis labels and its legend.
+
+    A panel without axis labels is described by the words that are written inside it.
+    """
     sentences = [panel.get_title(), panel.get_title("left")]
     axes = [label for label in (panel.get_ylabel(), panel.get_xlabel()) if label]
-    named = [text for text in panel.texts if re.search("[A-Za-z]", text.get_text())]  # no entries
+    # Texts without a letter, such as the entries of a matrix, are left out.
+    named = [text for text in panel.texts if re.search("[A-Za-z]", text.get_text())]
     sentences.append(" against ".join(axes) or listed("Labels", named))
     if legend := panel.get_legend():
         sentences.append(listed("Legend", legend.get_texts()))
@@ -33,6 +42,7 @@ def panel_sentences(panel: "Axes") -> list[str]:
 
 
 def describe(figure: "Figure") -> str:
+    """Return the alternative text of a figure, made from its titles, labels and legends."""
     sentences = [figure.get_suptitle()]
     for panel in figure.axes:
         sentences += panel_sentences(panel)

@@ -1,4 +1,4 @@
-"""TeX as plain text, for the places where nothing typesets it: excerpts and alternative text."""
+"""Convert LaTeX to plain text, for the site's search excerpts and figures' alternative text."""
 
 import re
 
@@ -18,7 +18,7 @@ ARGUMENT = r"\s*(\{[^{}]*\}|\w)"
 
 
 def grouped(argument: str) -> str:
-    """An argument of a command, in brackets unless it is one word."""
+    """Return a LaTeX argument without its braces, and in parentheses unless it is one word."""
     inside = argument.strip("{}")
     return inside if re.fullmatch(r"\\?\w+", inside) else f"({inside})"
 
@@ -33,7 +33,7 @@ def symbol(command: re.Match[str]) -> str:
 
 
 def formula(tex: str) -> str:
-    """The formula in plain signs. One that we cannot write whole is left out, as an ellipsis."""
+    """Convert a LaTeX formula to Unicode text, or to an ellipsis if it has an unknown command."""
     text = re.sub(STYLES, "", tex.strip())
     text = re.sub(r"\\[,;! ]|\\q?quad", " ", text)
     text = re.sub(rf"([_^]){ARGUMENT}", lambda found: found[1] + grouped(found[2]), text)
@@ -45,5 +45,5 @@ def formula(tex: str) -> str:
 
 
 def plain(text: str) -> str:
-    """Text with formulas between dollar signs, on one line."""
+    """Convert each formula between dollar signs to Unicode text, and put the result on one line."""
     return " ".join(re.sub(r"\$(.*?)\$", lambda found: formula(found[1]), text).split())

@@ -1,4 +1,4 @@
-"""How a scheme prints, as text and as Markdown with LaTeX."""
+"""Write the summary that a scheme shows when it is printed or displayed in a notebook."""
 
 import re
 from fractions import Fraction
@@ -13,7 +13,12 @@ WORKERS_SHOWN, ROWS_SHOWN, TERMS_SHOWN = 12, 3, 8
 
 
 def text(code: Code, construction: str, lower_bound: Fraction, report: Report | None) -> str:
-    """A failure comes first, and only a verified code is called cheap."""
+    """Summarise a scheme in plain text: its parameters, its cost and its verification.
+
+    A failed verification is stated first. The cost is compared with lower bounds only if the
+    verification passed. `lower_bound` is the bound for this F on this assignment, and `report` is
+    None if the scheme was not verified.
+    """
     sizes = code.K, code.N, code.Nr, code.Kc
     field = "the integers" if code.demand.sense == "integer" else code.field.name
     what = f"Scheme for (K, N, Nr, Kc) = {sizes} over {field}: {construction}."
@@ -28,7 +33,11 @@ def text(code: Code, construction: str, lower_bound: Fraction, report: Report | 
 
 
 def _beside_generic(code: Code) -> str:
-    """The cost beside what a generic demand needs at this M, as far as no solver is needed."""
+    """Return a sentence that compares a code's cost with a lower bound for a generic F.
+
+    The bound is for the same parameters and computation cost M. It is the best one that needs no
+    linear program, so that printing a scheme is quick.
+    """
     K, N, Nr, Kc = code.K, code.N, code.Nr, min(code.Kc, code.K)
     M = max(code.M, least_M(K, N, Nr))  # a dataset that F does not use may have fewer holders
     converse = without_solver(K, N, Nr, Kc, M)
@@ -41,7 +50,10 @@ def _beside_generic(code: Code) -> str:
 
 
 def verbatim(name: str) -> str:
-    """Markdown that shows a name as it is. That of a loaded scheme may hold anything."""
+    """Return Markdown that shows a construction's name literally.
+
+    A name that was loaded from a file may contain any characters, so an unusual one is set as code.
+    """
     if re.fullmatch(r"[A-Za-z0-9 ,'/-]*", name):
         return name
     longest_run = max(map(len, re.findall("`+", name)), default=0)
@@ -50,6 +62,7 @@ def verbatim(name: str) -> str:
 
 
 def markdown(code: Code, summary: str) -> str:
+    """Return Markdown with the summary, and a table of what each worker holds and sends."""
     rows = []
     for n in range(1, min(code.N, WORKERS_SHOWN) + 1):
         rows.append([str(n), notation.dataset_names(code.assignment[n]), sends(code, n)])
@@ -64,7 +77,10 @@ def markdown(code: Code, summary: str) -> str:
 
 
 def sends(code: Code, n: int) -> str:
-    """Worker n's combinations, or their count where they would not fit a table."""
+    """Write the combinations that worker n sends as LaTeX formulas, one on each line.
+
+    If they would not fit in a table, say only how many they are and how long.
+    """
     count = code.counts[n - 1]
     if not count:
         return "nothing"

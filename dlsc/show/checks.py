@@ -15,23 +15,23 @@ from .values import Numbers, as_lists, entries, is_number, leaves, residue_note,
 
 Comparable: TypeAlias = Numbers | str | Set[object] | Mapping[Any, object] | Sequence[object] | None
 
-PASSES = logging.getLogger("dlsc.checks")  # a record for each check that holds: its claim
-WIDEST = 80  # characters in a row of a table that a laptop shows whole
-LONGEST_MESSAGE = 600  # characters of one value in an error
+PASSES = logging.getLogger("dlsc.checks")  # logs the claim of each check that holds
+WIDEST = 80  # the most characters in a table's row that fit on a laptop's screen
+LONGEST_MESSAGE = 600  # an error message shows at most this many characters of one value
 
 
 def check(claim: str, expected: Comparable, found: Comparable, at: object = None) -> None:
     """Assert that a value is exactly as a claim says.
 
     A check that holds shows nothing. It sends its claim to the logger "dlsc.checks", at the
-    level DEBUG, which is how `make reproduce` counts it.
+    level DEBUG, which is how `make reproduce` learns that it ran.
 
     Args:
         claim: What is checked. For a statement of the paper, its name there, perhaps with a
             comma and a detail: "Theorem 5", or "Example 1, cost".
         expected: The value that the claim gives. Values are compared as by `compare`.
         found: The value that was computed.
-        at: The parameters, for the message.
+        at: The parameters at which the claim is checked, which the error message names.
 
     Raises:
         AssertionError: If the values differ. It names the claim, the parameters and both values.
@@ -62,21 +62,21 @@ def compare(
     Args:
         pairs: {name: (expected, found)}. A value is a number, a row, a matrix, a string, a set,
             None, or a list or dict of them. Plain numbers are mapped into the other side's
-            prime field.
-        of: A letter such as "W", or a name for each term. With it, rows of coefficients are
-            shown as combinations.
-        split: The pieces that each message is cut into, where `of` is a letter.
+            prime field. Where both sides have labels, as data frames do, those must agree too.
+        of: A letter such as "W", or a name for each term. If it is given, rows of coefficients
+            are shown as linear combinations of these terms.
+        split: The number of pieces that each message is cut into, where `of` is a letter.
         sides: Where the expected values and the found values come from.
-        claim: With it, each pair is a `check` of this claim.
+        claim: The name of a claim. If it is given, each pair is also a `check` of this claim.
         same_inputs: False if the expected values are for other inputs than the found ones. Then
             nothing is checked, and the table has the found values and a sentence that says so.
 
     Returns:
-        The table, as a string that a notebook renders. Its `latex()` is for a paper. Long
-        values stand one above the other.
+        The table, as a string that a notebook renders. Its method `latex()` gives source for a
+        paper. Long values stand one above the other.
 
     Raises:
-        AssertionError: If a pair differs, or its values are over different prime fields.
+        AssertionError: If a pair differs, or its values are over different finite fields.
 
     Example:
         >>> from dlsc import show
@@ -111,6 +111,7 @@ def compare(
 
 
 def _equal(expected: Comparable, found: Comparable) -> bool:
+    """Say whether two values have the same entries, and no conflicting fields or labels."""
     same_entries = _unwrapped(as_lists(expected)) == _unwrapped(as_lists(found))
     return bool(same_entries) and not _conflict(expected, found)
 
@@ -144,14 +145,18 @@ def _in_field(GF: Any) -> str:
 
 
 def _unwrapped(value: object) -> object:
-    """A matrix of one row is that row, and a row of one number is that number."""
+    """Strip lists of one item, so that [[1, 2]] compares equal to [1, 2], and [3] to 3."""
     while isinstance(value, list) and len(value) == 1:
         value = value[0]
     return value
 
 
 def _in_words(expected: Comparable, found: Comparable) -> list[str]:
-    """Two values that differ, for an error, with their fields or types if they look alike."""
+    """Write two unequal values as two texts for an error message.
+
+    Each text names its value's field or labels if those differ, and its type if the two texts would
+    otherwise be the same.
+    """
     both = [expected, found]
     words = [text(value) for value in both]
     kinds = _conflict(expected, found)
@@ -163,7 +168,7 @@ def _in_words(expected: Comparable, found: Comparable) -> list[str]:
 
 
 def _around(place: int, words: str) -> str:
-    """All of a short text, and of a long one the part around this place."""
+    """Return a short text whole. Cut a long one down to the part around the index `place`."""
     if len(words) <= LONGEST_MESSAGE:
         return words
     start = max(place - LONGEST_MESSAGE // 2, 0)
@@ -172,7 +177,11 @@ def _around(place: int, words: str) -> str:
 
 
 def _shown(value: Comparable, of: str | Sequence[str] | None, split: int, name: str) -> str:
-    """The cell for a value: mathematics if it is a number, a row or a matrix."""
+    """Return the text of the table cell that shows one side of a comparison.
+
+    A number, a row or a matrix becomes a formula. With `of`, each row is written as a linear
+    combination of those terms. `name` is the compared quantity's name, for error messages.
+    """
     numbers = as_lists(value)
     if isinstance(numbers, bool):
         return cell(numbers)
@@ -212,7 +221,11 @@ def _in_parentheses(row: list[str]) -> str:
 def _side_by_side_or_stacked(
     rows: list[list[str]], expected_side: str, found_side: str, note: str
 ) -> Table:
-    """Each row is a name, the expected value, the found value and the verdict."""
+    """Make the table of a comparison, with the two values side by side if they fit.
+
+    Otherwise each expected value stands above the found one. Each of `rows` holds a name, the
+    expected value, the found value and the verdict.
+    """
     width = sum(max(map(printed_width, column)) for column in list(zip(*rows, strict=True))[1:])
     if width <= WIDEST:
         return Table.of(["", expected_side, found_side, "agree"], rows, note)

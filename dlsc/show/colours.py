@@ -1,4 +1,4 @@
-"""What each colour means, all through the book: Okabe and Ito's, safe for colour blindness.
+"""The colours of the book, each with one meaning. They are Okabe and Ito's colour-blind palette.
 
 Attributes:
     WORKER: Blue: a worker.
@@ -10,7 +10,7 @@ Attributes:
     CONVERSE: Pink: a lower bound.
     OURS: Green: what goes beyond the paper.
     PALE: Light grey: a background.
-    SHADES: Four of Tol's colours, for series with no such meaning.
+    SHADES: Four colours from Paul Tol's palette, for series that have none of these meanings.
 """
 
 import matplotlib
@@ -28,7 +28,7 @@ SHADES = ("#332288", "#999933", "#882255", "#44AA99")
 
 
 def ink() -> str:
-    """The colour of text in Matplotlib's current style.
+    """Return the colour of text in Matplotlib's current style.
 
     Returns:
         Black, or white in a style with a dark background.

@@ -1,4 +1,4 @@
-"""Sliders for K, N, Nr, Kc and M, and a choice of stragglers."""
+"""An interactive display with sliders for K, N, Nr, Kc and M, and a choice of stragglers."""
 
 from collections.abc import Collection, Mapping
 from fractions import Fraction
@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 # The explorer should answer in about a second. Up to these sizes, all but a few settings do.
 MOST_K = 24
 MOST_N = 6
-MOST_SUBPROBLEMS = 40  # of the paper's large regime; past it, `design` builds the scheme
-MOST_SOLVED = 7  # N + Nr, for a whole curve of `cutset`; past it, the curve is of a formula
+MOST_SUBPROBLEMS = 40  # if the paper's scheme needs more sub-problems, `design` builds the scheme
+MOST_SOLVED = 7  # up to this N + Nr the plotted bound is `cutset`, and above it `cutset_formula`
 
-REMEMBERED = 64  # settings, so that moving a slider back costs nothing
-DEMAND_RANGE = 10**6  # of F's random entries: wide, so that F is generic
-MESSAGE_RANGE = 10  # of the messages' random symbols: narrow, so that F W stays below the prime
+REMEMBERED = 64  # the number of settings that are cached, so that moving a slider back is quick
+DEMAND_RANGE = 10**6  # F's random entries are below this; the range is wide so that F is generic
+MESSAGE_RANGE = 10  # the messages' symbols are below this, so that F W stays below the prime
 MESSAGE_LENGTH = 12
 
 WORKING = "<b>Working…</b> The picture below is still that of the last setting."
@@ -37,8 +37,8 @@ WORKING = "<b>Working…</b> The picture below is still that of the last setting
 class Explorer:
     """Sliders for the problem's sizes, with the scheme, its cost and the bounds for a random F.
 
-    It displays as widgets where they run, and as a picture of its setting where they do not.
-    It needs ipywidgets. The arguments are the setting that it starts from.
+    In a running notebook the explorer shows its controls, and elsewhere it shows a still picture.
+    It needs ipywidgets. The arguments are the values that the controls start from.
 
     Args:
         K: The number of datasets, up to 24.
@@ -89,7 +89,7 @@ class Explorer:
         }
         least_M = computation_cost(None, K, N, Nr)
         self.sliders["M"] = _slider("M", least_M if M is None else M, least=least_M, most=K)
-        computation_cost(M, K, N, Nr)  # refuses an M below the least, where a slider says nothing
+        computation_cost(M, K, N, Nr)  # refuses too small an M, which a slider would just clamp
 
         self.late: dict[int, ipywidgets.ToggleButton] = {}
         for n in range(1, MOST_N + 1):
@@ -98,7 +98,8 @@ class Explorer:
             self.late[label(n, "worker", N)].value = True
 
         self.cheapest = ipywidgets.Checkbox(description="use dlsc.design (ours)", indent=False)
-        self._forced = ipywidgets.Checkbox(True, disabled=True, indent=False)  # in its place
+        # This box is shown instead of `cheapest` when the paper's scheme is not available.
+        self._forced = ipywidgets.Checkbox(True, disabled=True, indent=False)
         self._forced.layout.width = "auto"
         self._status = ipywidgets.HTML(layout={"height": "2em"})
         self._fitting = False
@@ -109,7 +110,7 @@ class Explorer:
             ipywidgets.HBox([self.sliders["K"], self.sliders["Kc"]]),
             ipywidgets.HBox([self.sliders["N"], self.sliders["Nr"]]),
             ipywidgets.HBox(),  # `_update` fills it with the slider for M and a checkbox
-            ipywidgets.HBox(),  # and this with the buttons of N workers
+            ipywidgets.HBox(),  # `_update` fills it with the buttons of N workers
         ]
         self.widget = ipywidgets.VBox([*self.lines, self._status, self.picture, self.text])
 
@@ -118,8 +119,8 @@ class Explorer:
         self._update()
 
     def _update(self, _change: object = None) -> None:
-        """Show the setting that the controls now have."""
-        if self._fitting:  # a slider that its new range pushes calls this method too
+        """Redraw the picture and the text for the current values of the sliders and buttons."""
+        if self._fitting:  # changing a slider's range may move it, which calls this method again
             return
         self._status.value = WORKING
         self._fitting = True
@@ -142,20 +143,21 @@ class Explorer:
         self._status.value = ""
 
     def _fit_ranges(self) -> None:
+        """Limit Kc to K and Nr to N. If that changes the range of M, move M to its least value."""
         K, Kc, N, Nr, M = self.sliders.values()
         Kc.max = K.value
         Nr.max = N.value
         least = computation_cost(None, K.value, N.value, Nr.value)
         if (M.min, M.max) != (least, K.value):
-            # The three are valid only together. A browser that got the range first would push
-            # the old value into it, and send that back.
+            # Send the limits and the value together. A browser that got the limits first would
+            # clamp the old value to them, and send that value back.
             with M.hold_sync(), M.hold_trait_notifications():
                 M.min = least
                 M.max = K.value
                 M.value = least
 
     def _ipython_display_(self) -> None:
-        """The live widgets, and the picture for a viewer that cannot run them."""
+        """Display the widgets, with a still picture for viewers that cannot run them."""
         from IPython.display import Image
 
         setting = ", ".join(f"{name} = {slider.value}" for name, slider in self.sliders.items())
@@ -176,7 +178,11 @@ def _slider(name: str, value: int, *, least: int = 1, most: int) -> "ipywidgets.
 def view(
     K: int, Kc: int, N: int, Nr: int, M: int, late: frozenset[int], ours: bool
 ) -> tuple[bytes, str]:
-    """The picture, as PNG, and the text, as HTML with LaTeX, for one setting and a random F."""
+    """Return the explorer's picture (PNG) and text (HTML with LaTeX) for one setting.
+
+    The demand is random. `late` is the set of stragglers, and `ours` asks for the scheme of
+    `dlsc.design` in place of the paper's.
+    """
     scheme, whose = _scheme(K, Kc, N, Nr, M, ours)
     on_time = [n for n in range(1, N + 1) if n not in late]
     verdict = _verdict(scheme, on_time)
@@ -200,7 +206,11 @@ def view(
 
 @lru_cache(REMEMBERED)
 def _scheme(K: int, Kc: int, N: int, Nr: int, M: int, ours: bool) -> tuple[Scheme, str]:
-    """A scheme for a random F, and whose it is: the paper's where that is wanted and will do."""
+    """Build a scheme for a random F, and return it with the words "ours" or "the paper's".
+
+    The scheme is the paper's, unless `ours` is true or the explorer cannot build the paper's at
+    these parameters. Then it comes from `dlsc.design`.
+    """
     rng = np.random.default_rng([K, Kc])
     F = rng.integers(DEMAND_RANGE, size=(Kc, K))
     if ours or _why_not_the_papers(K, Kc, N, Nr, M):
@@ -209,7 +219,7 @@ def _scheme(K: int, Kc: int, N: int, Nr: int, M: int, ours: bool) -> tuple[Schem
 
 
 def _why_not_the_papers(K: int, Kc: int, N: int, Nr: int, M: int) -> str | None:
-    """What keeps the explorer from showing the paper's scheme, if anything does."""
+    """Return the reason why the explorer cannot show the paper's scheme, or None if it can."""
     if M > computation_cost(None, K, N, Nr):
         return "the paper has no scheme at this M"
     subproblem_rows = ceil(K / N) * Nr
@@ -219,7 +229,7 @@ def _why_not_the_papers(K: int, Kc: int, N: int, Nr: int, M: int) -> str | None:
 
 
 def _verdict(scheme: Scheme, workers: Collection[int]) -> str:
-    """What happens when random messages are decoded from these workers alone."""
+    """Decode random messages from these workers alone, and return a sentence with the outcome."""
     rng = np.random.default_rng(0)
     W = rng.integers(MESSAGE_RANGE, size=(scheme.K, MESSAGE_LENGTH))
     X = scheme.encode_all(W)
@@ -235,7 +245,11 @@ def _verdict(scheme: Scheme, workers: Collection[int]) -> str:
 
 
 def _converse_curve(K: int, N: int, Nr: int, M: int) -> tuple[Mapping[int, Fraction], str]:
-    """Our lower bound at each Kc, and whether it is the full "bound" or the quicker "formula"."""
+    """Return the cut-set lower bound on the cost for each Kc, and a word for how it was found.
+
+    The word is "bound" if a linear program was solved, which is done only for few workers. It is
+    "formula" if a quicker formula was used, which may be weaker.
+    """
     every_Kc = range(1, K + 1)
     if N + Nr <= MOST_SOLVED:
         return {Kc: cutset(K, N, Nr, Kc, M) for Kc in every_Kc}, "bound"
@@ -243,7 +257,7 @@ def _converse_curve(K: int, N: int, Nr: int, M: int) -> tuple[Mapping[int, Fract
 
 
 def _what_is_sent(scheme: Scheme, workers: Collection[int]) -> str:
-    """A paragraph of HTML for each worker."""
+    """Return HTML with a paragraph for each of these workers, which says what the worker sends."""
     text = ""
     for n in workers:
         sent = describe.sends(scheme.code, n).replace("\n", "<br>")

@@ -1,4 +1,4 @@
-"""The figures that several notebooks share, in one look. Each draws on `ax`, or on new axes."""
+"""Figures that several chapters share. Each function draws on `ax`, or else on new axes."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ from .look import add_legend, keep_truetype
 from .look import axes as axes
 from .values import entries
 
-MOST_TICKS = 24  # along one side of a grid, so that their labels do not overlap
-MANY_COLUMNS = 50  # of a grid: from here on, gaps of the usual width would swallow the tiles
-LARGEST_MARKER = 15  # points
+MOST_TICKS = 24  # the most labels along one side of a grid
+MANY_COLUMNS = 50  # a grid with this many columns gets thinner gaps, or they would hide its tiles
+LARGEST_MARKER = 15  # in points
 
 
 def grid(
@@ -49,7 +49,7 @@ def grid(
             and replaces any that was there.
         ax: The axes to draw on. Left out, a new figure is sized to fit.
         x: A name for each column. Left out, they are numbered from 1.
-        y: The same for the rows.
+        y: A name for each row. Left out, they are numbered from 1.
         colours: The colours of 1, 2, ….
         **labels: What `Axes.set` takes, such as `title` or `xlabel`.
 
@@ -91,7 +91,10 @@ def grid(
 
 
 def _tiles(cells: ArrayLike, colours: int) -> NDArray[Any]:
-    """The cells as integers, each of which has a colour of its own."""
+    """Return the cells of a grid as an integer matrix, refusing any value that has no colour.
+
+    `colours` is the number of colours, so the values may run from -1 (blank) up to that number.
+    """
     tiles = np.asarray(cells)
     if tiles.ndim != 2:
         raise ValueError(f"cells must be a matrix, not an array of shape {tiles.shape}")
@@ -112,7 +115,7 @@ def _names(given: Sequence[object] | NDArray[Any] | None, count: int, axis: str)
 
 
 def _draw_tiles(ax: Axes, tiles: NDArray[Any], colours: Sequence[str]) -> None:
-    """The tiles' centres are at 1, 2, … along both axes."""
+    """Draw a matrix of integers as coloured tiles, whose centres are at 1, 2, … on both axes."""
     rows, columns = tiles.shape
     x_edges = np.arange(columns + 1) + 0.5
     y_edges = np.arange(rows + 1) + 0.5
@@ -132,7 +135,7 @@ def _draw_tiles(ax: Axes, tiles: NDArray[Any], colours: Sequence[str]) -> None:
 
 
 def _name_ticks(axis: Axis, names: list[Any]) -> None:
-    """Label the tiles along one side, skipping evenly where they are too many."""
+    """Label the tiles along one side of a grid, skipping labels evenly if they are too many."""
     step = max(math.ceil(len(names) / MOST_TICKS), 1)
     axis.set_ticks(range(1, len(names) + 1, step), names[::step])
 
@@ -163,7 +166,7 @@ def assignment(
         >>> show.assignment({1: [1, 2], 2: [2, 3], 3: [3, 1]}, marked=[1], stragglers=[3])
         >>> plt.close()
     """
-    blue, red, grey = 1, 2, 4  # among the default colours of `grid`
+    blue, red, grey = 1, 2, 4  # their numbers among the default colours of `grid`
     checked = _read(held)
     cells = np.zeros(checked.held.shape, int)
     for n, datasets in checked.items():
@@ -181,7 +184,7 @@ def assignment(
 
 
 def _read(held: Mapping[int, Collection[int]]) -> Assignment:
-    """The assignment, by the rules of `design`. K is the largest label in it."""
+    """Check {worker: its datasets} as `design` does, taking the largest dataset number as K."""
     check_by_worker(held, "held")
     lists = [datasets for datasets in held.values() if np.iterable(datasets)]
     given = [k for datasets in lists for k in datasets if isinstance(k, Integral)]
@@ -189,7 +192,11 @@ def _read(held: Mapping[int, Collection[int]]) -> Assignment:
 
 
 def coefficients(scheme: Scheme, ax: Axes | None = None, **labels: Any) -> None:
-    """Draw a line for each row that is sent: which pieces it uses, of those that its worker holds.
+    """Draw which messages each transmitted combination uses, as a grid of tiles.
+
+    There is a row for each combination that a worker sends, and a column for each message or piece
+    of a message. A tile shows whether the coefficient is nonzero, and whether the worker holds that
+    dataset.
 
     Args:
         scheme: The scheme whose encoders to draw.
@@ -197,7 +204,7 @@ def coefficients(scheme: Scheme, ax: Axes | None = None, **labels: Any) -> None:
         **labels: What `Axes.set` takes, such as `title` or `xlabel`.
 
     Raises:
-        ValueError: If an encoder is past the limit on its size.
+        ValueError: If a worker's encoding matrix is too large to build.
 
     Example:
         >>> import matplotlib.pyplot as plt
@@ -205,7 +212,7 @@ def coefficients(scheme: Scheme, ax: Axes | None = None, **labels: Any) -> None:
         >>> show.coefficients(design([1, 2, 3], N=3, Nr=2), title="One sum")
         >>> plt.close()
     """
-    not_held, used, unused = 0, 1, 2  # the tiles
+    not_held, used, unused = 0, 1, 2  # the values of the tiles
     lines = []
     senders = []
     for n, holds_dataset in enumerate(scheme.assignment.held, 1):
@@ -265,7 +272,7 @@ def system(
 
         offset = n - middle
         tail = (n, 0.85)
-        head = (middle + offset / 3, 0.2)  # the arrows close in, but do not meet
+        head = (middle + offset / 3, 0.2)  # the arrows converge, but do not meet
         arrow = {"arrowstyle": "-|>", "color": edge, "lw": 1.5, "ls": line_style}
         ax.annotate("", xy=head, xytext=tail, arrowprops=arrow)
 
@@ -274,7 +281,7 @@ def system(
 
 
 def _box(ax: Axes, x: float, y: float, text: str, edge: str, colour: str) -> None:
-    """Text in a rounded frame that is centred on (x, y) and hides what is behind it."""
+    """Draw text in a rounded frame that is centred on (x, y) and hides what is behind it."""
     frame = {"boxstyle": "round,pad=0.45", "fc": ax.get_facecolor(), "ec": edge, "lw": 1.5}
     text = text.replace("tfrac", "frac")  # Matplotlib has no \tfrac
     ax.text(x, y, text, ha="center", va="center", bbox=frame, color=colour)
@@ -287,9 +294,10 @@ def costs(
     counted: Mapping[str, Mapping[int, Fraction | float]],
     ax: Axes | None = None,
 ) -> None:
-    """Plot cost against Kc: the paper's scheme, its converse, the gap between them, and points.
+    """Plot the communication cost against Kc, with the paper's bounds and points of your own.
 
-    Saved as PDF or PostScript, the figure has TrueType fonts, even if `ax` is the caller's own.
+    The curves are the cost of the paper's scheme and its converse, and the gap between them is
+    shaded. Saved as PDF or PostScript, the figure has TrueType fonts, even if you supply `ax`.
 
     Args:
         K: The number of datasets. Kc runs from 1 to K.
@@ -331,7 +339,11 @@ def costs(
 
 
 def _draw_series(ax: Axes, counted: Mapping[str, Mapping[int, Fraction | float]]) -> list[Line2D]:
-    """Dots for the first series. The others are hollow and ever larger, so that none hides one."""
+    """Plot each series {Kc: cost} as markers, and return the plotted lines for the legend.
+
+    The first series has filled dots. Each later one has larger, hollow markers, so that points that
+    coincide all stay visible.
+    """
     colours = cycle([MARKED, OURS, *SHADES])
     markers = cycle("osD^")
     lines = []

@@ -22,11 +22,13 @@ def equations(
         rows: {left side, in LaTeX: its coefficients}, as lists or as NumPy, galois or SymPy
             arrays. A matrix gives an equation for each row, and a single column counts as a
             row. Numbers are shown as `matrix` shows them.
-        split: The pieces that each message is cut into. Above 1, the terms are the W_{k,j}.
+        split: The number of pieces that each message is cut into. Above 1, the terms are the
+            pieces W_{k,j}.
         of: The names of the terms, in LaTeX. Left out, they are the messages W_1, W_2, ….
 
     Returns:
-        The aligned equations, as a string that a notebook renders. Its `latex()` is for a paper.
+        The aligned equations, as a string that a notebook renders. Its method
+        `latex()` gives source for a paper.
 
     Raises:
         ValueError: If a row does not have one coefficient for each term.
@@ -59,7 +61,8 @@ def matrix(named: Mapping[str, Numbers]) -> Typeset:
             three digits, and strings as LaTeX.
 
     Returns:
-        One displayed formula, as a string that a notebook renders. Its `latex()` is for a paper.
+        One displayed formula, as a string that a notebook renders. Its method
+        `latex()` gives source for a paper.
 
     Raises:
         ValueError: If the rows of a matrix differ in length.
@@ -78,15 +81,19 @@ def table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> Typeset
 
     Args:
         header: The heading of each column.
-        rows: The cells of each row. A truth value reads "yes" or "no", and a tuple of
-            distinct labels reads as a set. In text, `code` and line breaks (a newline or
-            `<br>`) are kept, and all else outside dollar signs stands for itself.
+        rows: The cells of each row, as lists, or as an array or a data frame. A frame's index is
+            not shown. A truth value is shown as "yes" or "no", and a tuple of distinct whole
+            numbers as a set. In text, `code` and line breaks (a newline or `<br>`) are kept, and
+            everything else outside dollar signs is shown literally.
 
     Returns:
-        The table in Markdown, as a string that a notebook renders. Its `latex()` is for a paper.
+        The table in Markdown, as a string that a notebook renders. Its method
+        `latex()` gives source for a paper.
 
     Raises:
-        ValueError: If a row is longer than the header.
+        TypeError: If a row is a dict, a set or a single value.
+        ValueError: If a row is longer than the header, or if the header has a data frame's
+            column names in other places than the frame has them.
 
     Example:
         >>> from dlsc import show
@@ -101,7 +108,11 @@ def table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> Typeset
 def combinations(
     rows: list[list[str]], of: str | Sequence[str], split: int, name: str
 ) -> list[str]:
-    """LaTeX for each row as a sum. `of` is a letter, or a name for each term."""
+    """Write each row of coefficients as a linear combination, in LaTeX.
+
+    `of` is a name for each term, or a letter such as W, which stands for messages that are cut into
+    `split` pieces. `name` says what the rows are, for an error message.
+    """
     count = len(rows[0])
     if split < 1:
         raise ValueError(f"split must be at least 1, not {split}")
@@ -119,20 +130,26 @@ def combinations(
 
 
 def bracketed(rows: list[list[str]]) -> str:
-    """LaTeX for a matrix with these entries."""
+    """Write a matrix in LaTeX, in square brackets. The entries are LaTeX already."""
     lines = [" & ".join(row) for row in rows]
     body = r" \\ ".join(lines)
     return rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"
 
 
 def _displayed(formula: str, shown: Mapping[str, Numbers]) -> Typeset:
-    """The formula, and under it a sentence on any long residues among the values shown."""
+    """Make a displayed formula, with a note below it if the values `shown` have long residues.
+
+    A long residue is an element of a prime field that equals no short fraction.
+    """
     note = residue_note([A for _, A in shown.items()])
     return Typeset(f"$${formula}$$\n\n{note}" if note else f"$${formula}$$")
 
 
 def _named(given: Mapping[str, Numbers], argument: str) -> list[tuple[str, Numbers]]:
-    """The items, with names fit to stand inside a formula."""
+    """Return the (name, value) pairs of a dict, with any dollar signs round a name removed.
+
+    `argument` is the name of the caller's parameter, for the error if `given` is not a dict.
+    """
     if not hasattr(given, "items"):
         kind = type(given).__name__
         raise TypeError(f'{argument} must be a dict such as {{"F": F}}, not of type {kind}')
@@ -140,7 +157,10 @@ def _named(given: Mapping[str, Numbers], argument: str) -> list[tuple[str, Numbe
 
 
 def _row_name(name: str, i: int) -> str:
-    """Row i of X is X_{i}, of X_1 it is X_{1,i}, and of A + B it is (A + B)_{i}."""
+    """Return the LaTeX name of row i of a named matrix.
+
+    Row i of X is X_{i}, row i of X_1 is X_{1,i}, and row i of A + B is (A + B)_{i}.
+    """
     symbol = SYMBOL.fullmatch(name)
     if symbol is None:
         return f"({name})_{{{i}}}"

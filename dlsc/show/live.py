@@ -1,8 +1,9 @@
 """Widgets that leave a still picture where they cannot run.
 
-A widget lives in its kernel. JupyterLab saves only a reference to it, and on the next visit puts
-an error in its place, whatever else that output offers. So the picture is an output of its own,
-and a style sheet shows the widget while it runs and the picture otherwise.
+A widget needs a running kernel. JupyterLab saves only a reference to it, and shows an error in its
+place when the notebook is opened again, even if the same output also holds a picture.
+So the picture is an output of its own, and a style sheet shows the widget while it runs and the
+picture otherwise.
 """
 
 import io
@@ -19,8 +20,8 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 CAPTION = "A still picture. The controls appear when this cell runs in JupyterLab."
 
-# The outputs are the widget, this note and the picture. A widget's output is an `lm-Panel`, which
-# holds a `dlsc-live` only while it runs.
+# A cell's outputs are the widget, this note and the picture, in that order. The widget's output has
+# the CSS class `lm-Panel`, and contains an element of class `dlsc-live` only while the widget runs.
 NOTE = f"""<div class="dlsc-still"><style>
 .jp-OutputArea-child:has(+ * .dlsc-still) .jp-OutputArea-output.lm-Panel:not(:has(.dlsc-live)),
 .jp-OutputArea-child:has(.dlsc-live) + *,
@@ -29,7 +30,7 @@ NOTE = f"""<div class="dlsc-still"><style>
 
 
 def display_with_still(widget: "ipywidgets.Box", still: object) -> None:
-    """Display a widget, and the figure or image that stands in for it."""
+    """Display a widget, and a figure or image that is shown instead where the widget cannot run."""
     from IPython.display import display
 
     widget.add_class("dlsc-live")
@@ -39,7 +40,7 @@ def display_with_still(widget: "ipywidgets.Box", still: object) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure as PNG. It is closed, so that a notebook does not show it a second time."""
+    """Return the figure as PNG, and close it so that a notebook does not show it a second time."""
     file = io.BytesIO()
     figure.savefig(file, format="png")
     plt.close(figure)
@@ -49,7 +50,11 @@ def png(figure: Figure) -> bytes:
 def slider(
     draw: Callable[[float], object], name: str, start: float, least: float, most: float, step: float
 ) -> None:
-    """Display a slider above the new figure that `draw` makes for each of its values."""
+    """Display a slider above a figure that is drawn again whenever the slider moves.
+
+    `draw` takes the slider's value and makes a new figure. The slider is called `name`, begins at
+    `start`, and runs from `least` to `most`.
+    """
     import ipywidgets
 
     def figure_at(value: float) -> Figure:

@@ -1,4 +1,4 @@
-"""The figures' look and fonts, which each figure carries: no global setting is changed."""
+"""The style and fonts of the figures, set on each figure and not in Matplotlib's settings."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def axes(
 def axes(
     columns: int = 1, size: tuple[float, float] = (7, 3.4), rows: int = 1, **labels: Any
 ) -> Axes | NDArray[Any]:
-    """Make a new figure in the notebooks' look. Matplotlib's settings stay as they are.
+    """Make a new figure in the style of the chapters. Matplotlib's settings stay as they are.
 
     Saved as PDF or PostScript, it has TrueType fonts, where Matplotlib's default is Type 3.
 
@@ -72,7 +72,11 @@ def axes(
 
 
 def _keep_look(owner: Figure | Axes, method: str) -> None:
-    """Make a method of this one object, which reads the settings when called, read `LOOK`."""
+    """Make the named method of this one figure or axes always run with the book's style, `LOOK`.
+
+    Methods such as `legend` read Matplotlib's settings when they are called, which may be long
+    after the figure was made.
+    """
     setattr(owner, method, partial(_in_look, getattr(type(owner), method), owner))
 
 
@@ -82,7 +86,7 @@ def _in_look(method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
 
 
 def keep_truetype(figure: Any) -> None:
-    """Make this one figure save no Type 3 fonts, which publishers refuse."""
+    """Make this figure's `savefig` embed TrueType fonts, since publishers refuse Type 3 fonts."""
     figure.savefig = partial(_save, figure)
 
 
@@ -94,7 +98,10 @@ def _save(figure: Figure, fname: Any, **options: Any) -> None:
 
 
 def add_legend(owner: Any, handles: Sequence[Artist], names: Sequence[object], **how: Any) -> None:
-    """A legend with every name, though Matplotlib leaves out those that begin with "_"."""
+    """Add a legend to a figure or axes, keeping even the names that begin with "_".
+
+    Matplotlib would leave those out. The options `how` are passed to its `legend`.
+    """
     with plt.rc_context(LOOK):
         legend = owner.legend(handles, ["name"] * len(names), **how)
     for text, name in zip(legend.get_texts(), names, strict=True):

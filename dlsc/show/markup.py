@@ -1,7 +1,7 @@
-"""The one place where users' text becomes markup: Markdown for a notebook, LaTeX for a paper.
+"""Convert a user's text to Markdown for a notebook, or to LaTeX for a paper.
 
-In that text, $…$ is mathematics, `…` is code, and <br> or a newline breaks the line. All the
-rest stands for itself.
+In that text, $…$ is mathematics, `…` is code, and <br> or a newline breaks the line. Everything
+else is shown literally.
 """
 
 import re
@@ -19,17 +19,17 @@ PIECE = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-# A bar among an array's columns, or in \text, where \vert would not do in its place.
+# A | among an array's column types or inside \text, where \vert cannot replace it.
 LITERAL_BAR = re.compile(r"\\(begin\{array\}|text\w*)\{[^{}]*\|")
 MATRIX = re.compile(r"\\begin\{bmatrix\}(.*?)\\end\{bmatrix\}", re.DOTALL)
 # A subscript such as _\mathcal{A}, which XeLaTeX takes only in braces.
 BARE_SUBSCRIPT = re.compile(r"(?<!\\)([_^])(\\(?:math|text|bold)[a-z]*\{[^{}]*\}|\\max|\\min\b)")
-MOST_MATRIX_COLUMNS = 10  # that amsmath's bmatrix takes
+MOST_MATRIX_COLUMNS = 10  # amsmath's bmatrix takes no more than this
 
 IN_MARKDOWN = {character: "\\" + character for character in "`*_~^|"} | {
     "<": "&lt;",
     "&": "&amp;",
-    "$": "<span>&#36;</span>",  # each in an element of its own, where MathJax finds no formula
+    "$": "<span>&#36;</span>",  # MathJax does not pair dollar signs across HTML elements
     "\\": "<span>&#92;</span>",
 }
 IN_LATEX = {character: "\\" + character for character in "#%&_{}"} | {
@@ -41,13 +41,13 @@ IN_LATEX = {character: "\\" + character for character in "#%&_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "`": r"\`{}",
-    "[": "{[}",  # these two would be read as arguments of the \\ before them
+    "[": "{[}",  # after a line break \\, LaTeX would read [ or * as its argument
     "*": "{*}",
 }
 
 
 def markdown(text: str) -> str:
-    """Markdown that shows the text, and stays inside one cell of a table."""
+    """Convert the text of a table cell to Markdown, escaping what would be read as markup."""
     return PIECE.sub(_markdown_piece, text)
 
 
@@ -59,13 +59,13 @@ def _markdown_piece(piece: re.Match[str]) -> str:
     if piece["newline"]:
         return "\n"
     character = piece["dollar"] or piece["character"]
-    if character == "(" and piece.string.endswith("]", 0, piece.start()):  # it would be a link
+    if character == "(" and piece.string.endswith("]", 0, piece.start()):  # "](" makes a link
         return "&#40;"
     return IN_MARKDOWN.get(character, character)
 
 
 def _without_bars(maths: str) -> str:
-    """The same formula on one line, with no character that would end a table's cell."""
+    """Put a formula on one line, and replace each |, which would end a Markdown table's cell."""
     if LITERAL_BAR.search(maths):
         raise ValueError(
             f"a table cannot hold a | in \\text or among an array's columns, as in ${maths}$: "
@@ -101,7 +101,7 @@ def _printable_piece(piece: re.Match[str]) -> str:
 
 
 def latex(text: str) -> str:
-    """LaTeX that shows the text, and stays inside one cell of a tabular."""
+    """Convert the text of a table cell to LaTeX, escaping what would be read as a command."""
     source = PIECE.sub(_latex_piece, text)
     if any(piece["newline"] for piece in PIECE.finditer(text)):
         return rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{source}\end{{tabular}}"
@@ -137,6 +137,7 @@ def _portable(maths: str) -> str:
 
 
 def _matrix_of_any_width(matrix: re.Match[str]) -> str:
+    """Rewrite a matched bmatrix as an array if it has more columns than amsmath allows."""
     body = matrix[1]
     columns = 1 + max(row.count("&") for row in body.split(r"\\"))
     if columns <= MOST_MATRIX_COLUMNS:
@@ -151,7 +152,7 @@ def _in_text(character: str) -> str:
 
 
 def _symbol(character: str) -> str:
-    """Return LaTeX for a character beyond ASCII, which serves in text and in a formula alike."""
+    """Return LaTeX for a character beyond ASCII. The result works in text and in a formula."""
     if character in signs.LATEX_READS:
         return rf"\text{{{character}}}"
     if command := signs.command(character):

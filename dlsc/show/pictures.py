@@ -1,4 +1,4 @@
-"""Two pictures that return through the book: a matrix as tiles, and the cyclic assignment."""
+"""Two pictures that many chapters use: a matrix as tiles, and the cyclic assignment."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -12,10 +12,10 @@ from .fitting import Fitter
 from .look import axes
 from .values import entries
 
-MADE_UP = SHADES[2]  # padding rows and virtual datasets
+MADE_UP = SHADES[2]  # the colour of padding rows and virtual datasets
 ROW_COLOURS = {"F": MASTER, "G": MADE_UP, "X": WORKER}
-TINT = 0.45  # pale enough for black text on white, and dark enough for white text on black
-TILE_WIDTH = 5  # characters that fit a tile at full size
+TINT = 0.45  # a tile's opacity, at which text is readable in a light style and in a dark one
+TILE_WIDTH = 5  # the number of characters that fit on a tile at full size
 
 
 def tiles(
@@ -28,18 +28,22 @@ def tiles(
     late: Collection[int] = (),
     **labels: Any,
 ) -> None:
-    """A small matrix, with a tile for each entry. Zeros are pale, and very long numbers are dots.
+    """Draw a small matrix, with each entry written on a coloured tile. Zeros have pale tiles.
+
+    A number that is too long for its tile is shrunk. If it would become unreadable, dots replace
+    it, and a note below the matrix says so.
 
     Args:
-        matrix: lists, or a NumPy or galois array. Residues of a prime read as small signed numbers.
-        rows: a name for each row, in LaTeX. Its first letter gives the colour: F is demanded, G is
+        matrix: Lists, or a NumPy or galois array. Elements of a prime field are shown as small
+            signed numbers.
+        rows: A name for each row, in LaTeX. Its first letter gives the colour: F is demanded, G is
             padding, X is sent, and anything else has the colour of a held message.
-        ax: where to draw; new axes if left out.
-        columns: a name for each column, in LaTeX; W_1, W_2, … if left out.
-        lacked: columns to frame in red, counted from 1.
-        virtual: columns that are made up, like padding, counted from 1.
-        late: rows that never arrive, counted from 1; they are grey.
-        labels: settings of the axes, such as `title`.
+        ax: Where to draw; new axes if left out.
+        columns: A name for each column, in LaTeX; W_1, W_2, … if left out.
+        lacked: Columns to frame in red, counted from 1.
+        virtual: Columns of virtual datasets, counted from 1. They have the colour of padding.
+        late: Rows that never arrive, counted from 1; they are grey.
+        **labels: What `Axes.set` takes, such as `title`.
 
     >>> tiles([[1, 1, 1], [1, 2, 3]], ["F_1", "G_1"], lacked=[3], title="Worker 1")
     """
@@ -83,16 +87,18 @@ def circle(
     marked: Collection[int] = (),
     **labels: Any,
 ) -> None:
-    """The cyclic assignment: N places round a circle, and an arc past those that a worker holds.
+    """Draw the cyclic assignment: datasets at N places round a circle, and an arc for each worker.
+
+    A worker's arc runs past the places whose datasets it holds.
 
     Args:
-        N: the number of workers, and of places. The picture is clear up to about ten.
-        Nr: the number of answers that must suffice, so that an arc passes N - Nr + 1 places.
-        ax: where to draw; new axes if left out.
-        names: a name for each place, in LaTeX; D_1, D_2, … if left out.
-        virtual: places whose datasets are made up, counted from 1.
-        marked: workers whose arcs are red, counted from 1.
-        labels: settings of the axes, such as `title`.
+        N: The number of workers, and of places. The picture is clear up to about ten.
+        Nr: The number of answers that must suffice, so that an arc passes N - Nr + 1 places.
+        ax: Where to draw; new axes if left out.
+        names: A name for each place, in LaTeX; D_1, D_2, … if left out.
+        virtual: Places whose datasets are virtual, counted from 1.
+        marked: Workers whose arcs are red, counted from 1.
+        **labels: What `Axes.set` takes, such as `title`.
 
     >>> circle(6, 4, virtual=[2, 4, 6], marked=[1], title="Worker 1 holds two real datasets")
     """

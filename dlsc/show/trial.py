@@ -1,4 +1,4 @@
-"""Real messages through a scheme, checked against a product that does not use it."""
+"""Test a scheme on random messages, against a product F W that is computed without it."""
 
 import math
 from itertools import combinations
@@ -12,10 +12,10 @@ from ..progress import progress
 from ..scheme import Scheme
 from .typeset import Typeset
 
-MOST_SETS = 10**5  # of workers: each is decoded, so more would keep a reader waiting
-PIECE_LENGTH = 12  # symbols: enough that a wrong code is not right by luck, even in GF(2)
-LARGEST_INTEGER = 1000  # in a message: small, so that its products with F stay exact
-REAL_DIGITS = 8  # that a real result must have right, beside the largest entry in its row of F
+MOST_SETS = 10**5  # the most sets of workers to decode; more would take too long
+PIECE_LENGTH = 12  # symbols in a piece of a message; a wrong code rarely passes, even in GF(2)
+LARGEST_INTEGER = 1000  # integer messages stay this small, so that their products with F are exact
+REAL_DIGITS = 8  # the digits that a real result must have right; see `_agree`
 
 
 def every_set(scheme: Scheme, seed: int = 1) -> Typeset:
@@ -75,13 +75,14 @@ def every_set(scheme: Scheme, seed: int = 1) -> Typeset:
 
 
 def _who_decodes(count: int, Nr: int) -> str:
+    """Return the start of a sentence which says that `count` sets of Nr workers all decode."""
     if Nr == 1:
         return f"Each of the {count} workers alone gives" if count > 1 else "The one worker gives"
     return f"All {count} sets of {Nr} workers decode" if count > 1 else f"The {Nr} workers decode"
 
 
 def _messages_and_product(scheme: Scheme, L: int, seed: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """K random messages W of length L, and F W as computed without the scheme's arithmetic."""
+    """Draw K random messages W of length L, and return W and F W, computed without the scheme."""
     field = scheme.code.field
     rng = np.random.default_rng(seed)
     W = field.wrap(field.random(rng, scheme.K, L))
@@ -95,7 +96,11 @@ def _messages_and_product(scheme: Scheme, L: int, seed: int) -> tuple[NDArray[An
 
 
 def _agree(scheme: Scheme, decoded: NDArray[Any], expected: NDArray[Any]) -> NDArray[np.bool_]:
-    """Which entries do: exactly, or over the reals to `REAL_DIGITS` digits."""
+    """Return a mask of the decoded entries that equal the expected ones.
+
+    In an exact field they must be identical. Over the reals they must agree to `REAL_DIGITS`
+    digits, relative to the largest entry in their row of F.
+    """
     if scheme.code.field.exact:
         return np.asarray(decoded == expected)
     row_scales = np.abs(scheme.F).max(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""What a display returns: a string of Markdown that can also give itself as LaTeX."""
+"""The types that displays return: strings of Markdown that can also be converted to LaTeX."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from . import markup, values
 
 
 class Typeset(str):
-    """Markdown with LaTeX in it, which a notebook renders."""
+    """A string of Markdown with LaTeX formulas in it, which a notebook renders."""
 
     __repr__ = str.__str__
 
@@ -24,13 +24,14 @@ class Typeset(str):
         return markup.printable(self)
 
     def latex(self) -> str:
-        r"""The display as LaTeX source, for a document that loads amsmath.
+        r"""Return the display as LaTeX source, for a document that loads amsmath.
 
         Returns:
             A `tabular` for a table, and a displayed formula for matrices or equations.
 
         Raises:
-            ValueError: If the text has a character for which no LaTeX is known.
+            ValueError: If the text has a character for which no LaTeX is known, or a formula
+                whose braces do not match.
 
         Example:
             >>> from dlsc import show
@@ -44,7 +45,7 @@ class Typeset(str):
 
 
 class Table(Typeset):
-    """A table, with the text of its cells for LaTeX, and perhaps a sentence under it."""
+    """A Markdown table, perhaps with a note below it, that keeps its cells for `latex()`."""
 
     _lines: list[list[str]]
     _note: str
@@ -53,6 +54,7 @@ class Table(Typeset):
     def of(
         cls, header: Iterable[object], rows: Iterable[Iterable[object]], note: str = ""
     ) -> Table:
+        """Make a table from its headings, its rows of values and an optional note below it."""
         lines = _rectangle(header, rows)
         headings, *body = [[markup.markdown(cell(value)) for value in line] for line in lines]
         source = notation.table(headings, body)
@@ -65,7 +67,7 @@ class Table(Typeset):
         headings, *body = [" & ".join(map(markup.latex, line)) + r" \\" for line in self._lines]
         columns = "l" * len(self._lines[0])
         source = [
-            r"{\renewcommand{\arraystretch}{1.25}%",  # or fractions touch the lines next to them
+            r"{\renewcommand{\arraystretch}{1.25}%",  # so that fractions do not touch each other
             rf"\begin{{tabular}}{{{columns}}}",
             r"\hline",
             headings,
@@ -80,7 +82,10 @@ class Table(Typeset):
 
 
 def _rectangle(header: Iterable[object], rows: Iterable[Iterable[object]]) -> list[list[object]]:
-    """The header and then the rows, with blank cells to fill up those that are short."""
+    """Check a table's header and rows, and return them as lists of one length, header first.
+
+    Short rows are filled up with blank cells.
+    """
     if isinstance(header, str) or not (headings := list(header)):
         raise ValueError(f"header must be a list with a heading for each column, not {header!r}")
     names = column_names(rows)
@@ -107,26 +112,29 @@ def _rectangle(header: Iterable[object], rows: Iterable[Iterable[object]]) -> li
 
 
 def cell(value: Any) -> str:
-    """The text for a value in a table, as `markup` reads it."""
+    """Return the text that shows a value in a table, before it is converted to Markdown or LaTeX.
+
+    A truth value becomes "yes" or "no", and a tuple of distinct whole numbers becomes a set.
+    """
     if isinstance(value, Table):
         raise ValueError("a cell cannot hold a table: show the two tables one after the other")
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, tuple | Set) and _are_labels(value):
         return notation.braces(value)
-    if isinstance(value, range | np.floating):  # as lists and floats, these would be longer
+    if isinstance(value, range | np.floating):  # as a list or a double, it would print longer
         return str(value)
     return values.text(value)
 
 
 def _are_labels(members: tuple[object, ...] | Set[object]) -> bool:
-    """Whether they are distinct integers, none of them negative or a truth value."""
+    """Say whether the members could number workers or datasets: distinct integers from 0 up."""
     integers = {int(x) for x in members if isinstance(x, Integral) and not isinstance(x, bool)}
     return len(integers) == len(members) and min(integers, default=0) >= 0
 
 
 def _cell_in_a_paper(value: Any) -> str:
-    """As `cell`, but a number is mathematics, so that it has a true fraction bar and minus."""
+    """Return a value's text for a LaTeX table, where a number is typeset as mathematics."""
     number = values.as_lists(value)
     if isinstance(number, Rational | values.Residue) and not isinstance(number, bool):
         return f"${values.entries(value)[0][0]}$"

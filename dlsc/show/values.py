@@ -1,4 +1,4 @@
-"""Users' numbers, from any kind of array, as plain lists and as LaTeX."""
+"""Convert numbers from any kind of array to Python lists, to text and to LaTeX."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..inputs.arrays import column_names
 
 
 class AnyArray(Protocol):
-    """A NumPy, galois or SymPy array."""
+    """Any array with a method `tolist`, such as those of NumPy, galois and SymPy."""
 
     def tolist(self) -> Any: ...
 
@@ -25,7 +25,7 @@ Numbers: TypeAlias = SupportsFloat | complex | AnyArray | Sequence["Numbers"]
 
 @dataclass(slots=True, eq=False)
 class Residue:
-    """An element of GF(p), which equals every fraction that stands for it."""
+    """An element of the prime field GF(p). It equals every fraction congruent to it modulo p."""
 
     value: int
     p: int
@@ -46,7 +46,10 @@ class Residue:
 
 
 def as_lists(A: Any) -> Any:
-    """A, with each array, tuple and range in it made a list, and each residue a `Residue`."""
+    """Convert every array, data frame, tuple and range inside A to nested Python lists.
+
+    The entries of a galois array over a prime field become `Residue` objects, which keep the prime.
+    """
     if isinstance(A, int | str | Fraction | type):
         return A
     if isinstance(A, list | tuple | range):
@@ -76,12 +79,15 @@ def _residues(A: Any, p: int) -> Any:
 
 
 def is_number(x: object) -> bool:
-    """Whether a plain value is one number, or a SymPy expression."""
+    """Say whether x, which is no array, is a single number or a SymPy expression."""
     return isinstance(x, Residue | complex) or hasattr(type(x), "__float__")
 
 
 def entries(A: Numbers, name: str = "the matrix") -> list[list[str]]:
-    """LaTeX for each entry, row by row. A number, or a flat list, is one row."""
+    """Write each entry of a matrix in LaTeX, row by row. A number or a flat list is one row.
+
+    `name` says what the matrix is, for an error message.
+    """
     rows = as_lists(A)
     if not isinstance(rows, list):
         rows = [rows]
@@ -110,7 +116,7 @@ def _entry(x: Any, name: str) -> str:
 
 
 def text(value: Any) -> str:
-    """A value in a line of plain text. Residues of a prime read as small numbers."""
+    """Write a value as plain text, with prime-field elements as small signed numbers."""
     if isinstance(value, tuple):
         return f"({_listed(value)})"
     if isinstance(value, list):
@@ -128,7 +134,7 @@ def _listed(values: Iterable[object]) -> str:
 
 
 def _in_order(members: Iterable[Any]) -> list[Any]:
-    """Sorted as text, and then by value where the members allow it."""
+    """Sort a set's members by value, or by their text if they cannot be compared."""
     by_text = sorted(members, key=text)
     try:
         return sorted(by_text)
@@ -137,7 +143,11 @@ def _in_order(members: Iterable[Any]) -> list[Any]:
 
 
 def residue_note(value: object) -> str:
-    """A sentence on the long numbers in a value, if it has residues that are shown as such."""
+    """Return a sentence that explains the long numbers in a display of this value, or "" if none.
+
+    A long number is an element of a prime field that has seven digits or more and equals no short
+    fraction.
+    """
     long = [x for x in residues_in(value) if notation.is_long(x.value, x.p)]
     if not long:
         return ""
@@ -153,7 +163,7 @@ def residues_in(value: object) -> list[Residue]:
 
 
 def leaves(value: object) -> Iterator[Any]:
-    """Yield the items of nested lists, tuples and dicts. A dict's are sorted by their keys."""
+    """Yield the innermost items of nested lists, tuples and dicts. Dicts are sorted by key."""
     if isinstance(value, Mapping):
         value = [value[key] for key in sorted(value, key=str)]
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""Saved schemes: the round trip, the files of version 1, and files that are not what they were."""
+"""Saved schemes: the round trip, the files of version 1, and damaged or edited files."""
 
 import json
 import os
@@ -27,7 +27,7 @@ from dlsc import limits
 HERE = Path(__file__).parent
 KEPT = HERE / "version-1"
 W = [[1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 11, 12]]
-F = [[1, 1, 1], [2, 1, 1]]  # of every kept file
+F = [[1, 1, 1], [2, 1, 1]]  # the demand of every file in version-1/
 AES = galois.GF(256, irreducible_poly=0x11B)
 
 
@@ -110,11 +110,11 @@ def edited(tmp_path, change, name="prime", keep_checksum=False):
         (lambda c: c.update(assignment=[1, 2, 3]), '"assignment" must be a list of lists'),
         (lambda c: c.update(Nr=1), "cannot decode"),
         (lambda c: c["blocks"][0]["sends"][0].__setitem__(0, [0, 0]), "cannot decode"),
-        (lambda c: c["blocks"][0]["sends"][0][0].pop(), "columns are due"),
+        (lambda c: c["blocks"][0]["sends"][0][0].pop(), r"must have \d+ columns"),
         (lambda c: c["assignment"][0].reverse(), "ascending"),
         (lambda c: c["field"].update(order="15"), "no field has order 15"),
         (lambda c: c["field"].update(order=str(2**4423 - 1)), "past the limit"),
-        (lambda c: c["field"].update(kind="integer"), "is no field"),
+        (lambda c: c["field"].update(kind="integer"), "does not describe a field"),
         (lambda c: c["field"].update(kind="real", order="0", polynomial="7"), "no field has order"),
         (lambda c: c.update(split=10**9), "past the limit"),
         (lambda c: c.update(assignment=[[1]] * 10**4), "past the limit"),
@@ -275,7 +275,7 @@ def test_saving_warns_that_the_file_forgets_a_large_entry(tmp_path, entry):
 
 @pytest.fixture
 def ordinary_folder():
-    """A folder that we may write in. The superuser may write any file, so it steps down."""
+    """A writable folder. Root may write any file, so under root the test runs as another user."""
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         os.chmod(folder, 0o777)

@@ -1,4 +1,4 @@
-"""Saving and loading: the file around `saved_format`, with its checksum and its errors."""
+"""Write a scheme to a JSON file and read it back, with a checksum and a verification."""
 
 import hashlib
 import json
@@ -23,7 +23,7 @@ from ..verification import Report, verify
 from . import saved_format
 
 FORMAT, VERSION = "dlsc scheme", 1
-# What a file of the wrong structure can raise while it is taken apart.
+# The exceptions that parsing a malformed file can raise.
 MALFORMED = ValueError, TypeError, LookupError, ArithmeticError, RecursionError
 
 
@@ -40,15 +40,19 @@ def write(
     content["sha256"] = _checksum(content)
     lines = [f'"{key}": {json.dumps(value)}' for key, value in content.items()]
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
-    limits.check("the size of the file", len(data), limits.FILE_BYTES, "cap max_split")
-    loaded = saved_format.read(json.loads(data))  # never write what is past the limits of reading
+    limits.check("the size of the file", len(data), limits.FILE_BYTES, saved_format.SMALLER)
+    loaded = saved_format.read(json.loads(data))  # raises if the file could not be loaded again
     _warn_of_lost_order(code)
     _warn_of_lost_sizes(code.demand, loaded.demand)
     _replace(path, data)
 
 
 def _warn_of_lost_order(code: Code) -> None:
-    """A file keeps no trace of an order that differs from the sorted one, so it cannot warn."""
+    """Warn, when saving, if the user's order of the datasets is not the sorted one.
+
+    The file stores neither that order nor the labels of F's columns. So the loaded scheme takes
+    messages in sorted order, and cannot itself warn about it.
+    """
     if code.assignment.unsorted:
         warn(
             f"your assignment lists the datasets of workers {braces(code.assignment.unsorted)} "
@@ -63,7 +67,12 @@ def _warn_of_lost_order(code: Code) -> None:
 
 
 def _warn_of_lost_sizes(saved: Demand, loaded: Demand) -> None:
-    """A file has the residues of F, so it forgets that an entry was large, or was a fraction."""
+    """Warn, when saving, if F has fractions or large entries and no field was chosen.
+
+    The file stores F modulo the default prime, which hides such entries. The loaded scheme may then
+    fail to warn that a result is a residue, and not an ordinary integer. `saved` is the demand
+    before saving, and `loaded` is the same demand as it is read back.
+    """
     if saved.sense == "implied" and np.any(loaded.weights != saved.weights):
         warn(
             "F has fractions or entries of 2^30 or more, which are saved as residues modulo "
@@ -73,12 +82,16 @@ def _warn_of_lost_sizes(saved: Demand, loaded: Demand) -> None:
 
 
 def _replace(path: str | os.PathLike[str], data: bytes) -> None:
-    """By way of a new file, so that a failure spares the old one."""
+    """Write `data` to the file at `path`, so that a failure leaves an existing file intact.
+
+    The data go to a temporary file, which is then renamed. An existing file keeps its permissions,
+    and a read-only one is not replaced.
+    """
     target = Path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         if target.exists():
-            target.open("r+b").close()  # renaming would ask only for the folder's permission
+            target.open("r+b").close()  # fails if it is read-only; renaming would not
         with draft.open("wb") as file:
             file.write(data)
             file.flush()
@@ -86,7 +99,7 @@ def _replace(path: str | os.PathLike[str], data: bytes) -> None:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
-    except OSError as error:  # name the user's path, not the draft's
+    except OSError as error:  # name the user's path, not that of the temporary file
         reason = error.strerror or str(error)
         raise type(error)(error.errno, reason, os.fspath(path)) from None
     finally:
@@ -94,9 +107,13 @@ def _replace(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Code, str, Report]:
-    """The code, the name of its construction, and the report of verifying it."""
+    """Load a saved scheme: its code, the name of its construction, and a new verification.
+
+    Raises `ValueError` if the file is malformed, edited or too large, or if its code does not
+    decode.
+    """
     size = Path(path).stat().st_size
-    limits.check(f"the size of {path}", size, limits.FILE_BYTES, "split less")
+    limits.check(f"the size of {path}", size, limits.FILE_BYTES, saved_format.SMALLER)
     try:
         content = _content(Path(path).read_bytes())
         code = saved_format.read(content)
@@ -109,9 +126,12 @@ def read(path: str | os.PathLike[str]) -> tuple[Code, str, Report]:
 
 
 def _content(data: bytes) -> dict[str, Any]:
-    """The file's object, if it is of our format and holds the values that were saved."""
+    """Parse the bytes of a saved scheme into a JSON object.
+
+    Raises `ValueError` if the format is not ours, the version is too new, or the checksum is wrong.
+    """
     text = data.decode(json.detect_encoding(data))
-    # The line "sha256" is the last, so deleting it leaves a comma over, which JSON forbids.
+    # A user who deletes the last line, "sha256", leaves a trailing comma, which JSON forbids.
     text = re.sub(r",\s*}\s*$", "}", text)
     content = json.loads(text)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
@@ -121,12 +141,16 @@ def _content(data: bytes) -> dict[str, Any]:
     if integer(content["version"], "the version") > VERSION:
         raise ValueError(f"its version is {content['version']}, not {VERSION}; upgrade dlsc")
     if not _fits_checksum(content):
-        raise ValueError('it was edited; if on purpose, delete its line "sha256"')
+        raise ValueError('it was edited; if that was on purpose, delete its line "sha256"')
     return content
 
 
 def _with_our_types(text: str) -> dict[str, Any]:
-    """To other programs 1 and 1.0 are one number. We write floats in real matrices, else none."""
+    """Parse a saved scheme's JSON text, giving each number the type that dlsc writes.
+
+    Another program may have rewritten 1 as 1.0 or the reverse, which would change the checksum. So
+    the entries of a real scheme's matrices become floats, and all other whole numbers ints.
+    """
 
     def as_integer(digits: str) -> float:
         number = float(digits)
@@ -140,16 +164,22 @@ def _with_our_types(text: str) -> dict[str, Any]:
 
 
 def _fits_checksum(content: dict[str, Any]) -> bool:
+    """Return whether a saved scheme's "sha256" matches its other values, or is absent."""
     return "sha256" not in content or content["sha256"] == _checksum(content)
 
 
 def _checksum(content: dict[str, Any]) -> str:
+    """Return the SHA-256 digest of a saved scheme's values, apart from its key "sha256"."""
     others = {key: value for key, value in content.items() if key != "sha256"}
     text = json.dumps(others, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _verified(code: Code, report: Report | None, way_out: str) -> Report:
+    """Return a report that the code decodes, or raise `NotDecodable` if it does not.
+
+    The code is verified now if `report` is None. `way_out` is the start of the error message.
+    """
     if report is None:
         report = verify(code, stop_early=True)
     if not report.ok:

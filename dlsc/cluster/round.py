@@ -13,7 +13,7 @@ from ..notation import braces
 from ..scheme import REFUSE_ABOVE, WARN_ABOVE, Answer, NotDecodable, Scheme
 from ..scheme.assignment import mask
 from .crew import TICK, Crew
-from .link import LOST, LOST_IN_ROUND, Absent, Failed, Lost
+from .link import LOST_IN_ROUND, Absent, Failed, Lost, Missing
 
 # A fetch has stalled, and a spare answer is fetched in its place, once it has taken
 STALL_SECONDS = 2.0  # this long, which allows for a busy worker,
@@ -184,7 +184,7 @@ class Round:
     def _is_missing(self, n: int) -> bool:
         """Lost, and worth another try. A job gets only one: it may be what kills its workers."""
         failure = self.states[n].failure
-        return str(failure) == LOST or (isinstance(failure, Lost) and self.losses[n] == 1)
+        return isinstance(failure, Missing) or (isinstance(failure, Lost) and self.losses[n] == 1)
 
     def _expected_back(self) -> set[int]:
         seconds = RESTART_SECONDS if self.crew.is_local else SPARE_SECONDS
@@ -246,7 +246,7 @@ class Round:
         awaited = expected_back.union(self._awaited())
         failures = self._failures()
         left = self.states.keys() - failures.keys()
-        causes = _causes(failures, self.scheme.N, may_be_adaptive=not self.crew.is_local)
+        causes = self._causes()
         raised = self._first_raised()
 
         if self.refused and not awaited:
@@ -262,6 +262,15 @@ class Round:
             late = f"workers {braces(awaited)} have not answered"
             raise TimeoutError(f"no decoding within {self.timeout:g} s: {late}{causes}") from raised
 
+    def _causes(self) -> str:
+        """Say why each failed worker failed, as clauses to append to an error's text."""
+        text = "".join(f"; worker {n} {cause}" for n, cause in self._failures().items())
+        any_lost = any(isinstance(state.failure, Lost | Missing) for state in self.states.values())
+        if any_lost and not self.crew.is_local:
+            N = self.scheme.N
+            text += f". If the cluster is adaptive, it needs minimum=N, here adapt(minimum={N})"
+        return text
+
     def _first_raised(self) -> BaseException | None:
         """The earliest exception that code raised on a worker."""
         for n in self._at(Stage.FAILED):
@@ -274,14 +283,6 @@ class Round:
 def _tolerance(more_to_come: bool) -> float:
     """The rounding error to put up with: rather wait for another answer than lose digits."""
     return WARN_ABOVE if more_to_come else REFUSE_ABOVE
-
-
-def _causes(failures: dict[int, str], N: int, may_be_adaptive: bool) -> str:
-    """The end of an error's text: why each worker failed."""
-    text = "".join(f"; worker {n} {cause}" for n, cause in failures.items())
-    if may_be_adaptive and {LOST, LOST_IN_ROUND} & set(failures.values()):
-        text += f". If the cluster is adaptive, it needs minimum=N, here adapt(minimum={N})"
-    return text
 
 
 def _failure_of(job: Future[Any]) -> Failed | None:

@@ -15,11 +15,12 @@ and checks its inputs and results. `Master` runs a scheme on worker processes.
 from . import baselines, bounds, paper
 from .certificate import certify
 from .cluster.master import Master
-from .scheme import Answer, NotDecodable, Scheme, load
+from .scheme import AccuracyWarning, Answer, NotDecodable, Scheme, load
 from .scheme.paper_scheme import paper_scheme
 from .search.design import design
 
 __all__ = [
+    "AccuracyWarning",
     "Answer",
     "Master",
     "NotDecodable",

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .arrays import column_names, is_array, is_nest
+from .arrays import arrays_in, column_names, is_array, is_nest
 
 LABELS_SHOWN = 4  # in an error message; a digest stands for all of them
 
@@ -71,6 +71,18 @@ def labels_along(value: Any, axis: int) -> Sequence[Any]:
     if hasattr(type(value), "iloc"):
         return value.axes[axis]
     return column_names(value) if axis == -1 else ()
+
+
+def has_named_columns(value: Any) -> bool:
+    """Tell whether the last axis of an array names separate quantities, whose scales may differ.
+
+    That is so for a data frame, a list of frames, a named tuple, and a Series indexed by text.
+    """
+    if type(value) is np.ndarray:
+        return False
+    first = next(arrays_in(value))
+    names = labels_along(first, axis=-1)
+    return bool(column_names(first)) or (len(names) > 0 and isinstance(names[0], str))
 
 
 def check_order(stack: Any, datasets: Sequence[int], names: Sequence[Any]) -> None:

@@ -46,7 +46,7 @@ def read_demand(F: Any, choice: Any) -> Demand:
     weights = None
     if sense != "residues":
         written = numbers(field, F, "F").reshape(A.shape)
-        weights = measured(written[..., None], sense, "F")
+        weights = checked_magnitudes(written, (*A.shape, 1), sense, "F")
     return Demand(field=field, F=A, sense=sense, weights=weights, names=_names(F, K=A.shape[1]))
 
 
@@ -96,13 +96,15 @@ def read_matrix(field: Field, value: Any, name: str) -> Array:
     return A.astype(np.result_type(A, float), order="C")
 
 
-def measured(A: Array, sense: str, name: str) -> Array:
-    """The `magnitudes` of A; for field="integer", only if it holds integers that fit."""
-    found = magnitudes(A)
+def checked_magnitudes(A: Array, shape: tuple[int, ...], sense: str, name: str) -> Array:
+    """Give A the stated shape, and return the largest absolute value along the last axis.
+
+    If `sense` is "integer", a fraction or an entry past 2^125 is refused, with `name` for A.
+    """
+    found = magnitudes(A.reshape(shape))
     if sense == "integer" and (found > LARGEST_INTEGER).any():
         rule = 'field="integer" takes whole numbers up to 2^125; rescale, or use field="real"'
-        bad = magnitudes(A[..., None]) > LARGEST_INTEGER
-        refuse(A.squeeze(), bad.squeeze(), name, rule)
+        refuse(A, magnitudes(A.reshape(-1, 1)) > LARGEST_INTEGER, name, rule)
     return found
 
 

@@ -1,17 +1,18 @@
-"""What a message is besides its symbols: a tree of arrays, with their shapes and labels.
+"""`Form`: the structure of a message, which is all about it except the values of its entries.
 
-An array is known by its path: the keys, field names and positions that lead to it. A flat row has
-the arrays in the order of their paths. So neither the class of a container nor the order of its
-keys matters, except that a result comes back in the containers of the first message.
+A message is a tree of containers, such as dicts and lists, whose leaves are arrays. An array's
+*path* is the sequence of keys, field names and positions that lead to it. To flatten a message, we
+join its arrays in the sorted order of their paths. So neither the class of a container nor the
+order of its keys matters, except that a result comes back in the containers of the first message.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 import optree
 
 from ..algebra import Array
@@ -23,61 +24,111 @@ LEAF = optree.treespec_leaf()  # the tree of a message that is one array
 
 
 class Form(NamedTuple):
-    """Beside the tree, it has an entry for each array, in the order of the flat row."""
+    """The structure of a message. Its arrays are listed in the order in which they are flattened.
+
+    Attributes:
+        tree: The containers, such as dicts and lists, that hold the arrays.
+        shapes: The shape of each array.
+        axis_labels: A summary of each array's index, column names and unit.
+        paths: The keys and positions that lead to each array.
+        with_columns: The indices of the arrays that have named columns, as a data frame does.
+    """
 
     tree: optree.PyTreeSpec
     shapes: tuple[tuple[int, ...], ...]
     axis_labels: tuple[AxisLabels, ...]
     paths: tuple[Path, ...] = ((),)
+    with_columns: frozenset[int] = frozenset()
 
     def __str__(self) -> str:
         return str(self._tree_of(self.shapes))
 
     @property
     def length(self) -> int:
-        return sum(map(math.prod, self.shapes))
+        """The number of entries in the whole message."""
+        return sum(self.lengths)
 
     @property
-    def starts(self) -> Array:
-        """Where each array begins in the flat row."""
-        return np.cumsum([0, *map(math.prod, self.shapes[:-1])])
+    def lengths(self) -> tuple[int, ...]:
+        """The number of entries in each array."""
+        return tuple(map(math.prod, self.shapes))
 
     @property
     def names(self) -> list[str]:
-        """Of the arrays, to follow that of the message."""
+        """For each array, the subscripts that pick it from a message, such as "['layers'][0]"."""
         return [subscripts(path) for path in self.paths]
 
     def common(self, other: "Form", owners: tuple[str, str]) -> "Form":
-        """The form of two messages that are to be added."""
+        """Check that messages of this form and the `other` can be added, and merge the two forms.
+
+        The result has the labels of both. An error calls the two messages by the names in `owners`.
+        """
         if (self.paths, self.shapes) != (other.paths, other.shapes):
             raise ValueError(
-                f"messages must have one shape, but {owners[0]} has {self} and {owners[1]} has "
-                f"{other}: give them the same structure, pad them if need be, and do not mix rounds"
+                f"messages must have one shape, but {_first_difference(self, other, owners)}: "
+                "give them the same structure, pad them if need be, and do not mix rounds"
             )
-        pairs = zip(self.axis_labels, other.axis_labels, strict=True)
-        return self._replace(axis_labels=tuple(common_axis_labels(*pair, owners) for pair in pairs))
+        labels = list(self.axis_labels)
+        for i, theirs in enumerate(other.axis_labels):
+            if theirs != labels[i]:
+                named = _at(self.paths[i]) + owners[0], owners[1]
+                labels[i] = common_axis_labels(labels[i], theirs, named)
+        with_columns = self.with_columns | other.with_columns
+        return self._replace(axis_labels=tuple(labels), with_columns=with_columns)
+
+    def arrays(self, rows: Array) -> list[Array]:
+        """Cut flattened messages into their arrays, each with a first axis along the `rows`."""
+        flat_arrays = zip(cut_into_arrays(rows, self.lengths), self.shapes, strict=True)
+        return [array.reshape(len(rows), *shape) for array, shape in flat_arrays]
 
     def restore(self, rows: Array) -> Any:
-        """The tree whose arrays have a leading axis with an entry for each flat row."""
-        parts = np.split(rows, self.starts[1:], axis=1)
-        leaves = []
-        for part, shape in zip(parts, self.shapes, strict=True):
-            leaves.append(part.reshape(len(rows), *shape))
-        return self._tree_of(leaves)
+        """Put flattened messages back into their containers, with a first axis along the `rows`."""
+        return self._tree_of(self.arrays(rows))
 
     def _tree_of(self, leaves: Iterable[Any]) -> Any:
         by_path = dict(zip(self.paths, leaves, strict=True))
         return self.tree.unflatten([by_path[path] for path in _paths(self.tree)])
 
 
+def cut_into_arrays(rows: Array, lengths: Sequence[int]) -> list[Array]:
+    """Cut a matrix into consecutive blocks of columns, of the given lengths, without copying."""
+    return [rows[:, start:stop] for start, stop in pairwise(accumulate(lengths, initial=0))]
+
+
+def _first_difference(one: Form, other: Form, owners: tuple[str, str]) -> str:
+    """Say where two unequal forms first differ, calling their messages by the names in `owners`."""
+    shapes = _shapes_by_path(one, beside=other), _shapes_by_path(other, beside=one)
+    paths = sorted(shapes[0] | shapes[1], key=_rank)
+    path = next((path for path in paths if shapes[0].get(path) != shapes[1].get(path)), ())
+    found = [own.get(path, "no array" if path else "a container of arrays") for own in shapes]
+    return f"{_at(path)}{owners[0]} has {found[0]} and {owners[1]} has {found[1]}"
+
+
+def _at(path: Path) -> str:
+    return f"at {subscripts(path)}, " if path else ""
+
+
+def _shapes_by_path(form: Form, beside: Form) -> dict[Path, tuple[int, ...]]:
+    """Return {path: shape} for the arrays of a form, to compare it with the form `beside`.
+
+    A list of layers of one shape has been read as one array. If the other message is a list of as
+    many layers, that array is taken apart again, so that the comparison can name a layer.
+    """
+    shape = form.shapes[0]
+    is_list = beside.tree.type in (list, tuple)
+    if form.tree == LEAF and is_list and shape[:1] == (beside.tree.num_children,):
+        return {(i,): shape[1:] for i in range(shape[0])}
+    return dict(zip(form.paths, form.shapes, strict=True))
+
+
 def in_row_order(tree: optree.PyTreeSpec, leaves: Iterable[Any]) -> dict[Path, Any]:
-    """The leaves of a tree by their paths."""
+    """Return {path: leaf} for the leaves of a tree, in the order in which they are flattened."""
     by_path = dict(zip(_paths(tree), leaves, strict=True))
     return {path: by_path[path] for path in _sorted_paths(tree)}
 
 
 def subscripts(path: Path) -> str:
-    """A path as Python writes it.
+    """Write a path into nested containers as Python subscripts.
 
     >>> subscripts(("layers", 0))
     "['layers'][0]"
@@ -92,7 +143,10 @@ def _sorted_paths(tree: optree.PyTreeSpec) -> list[Path]:
 
 @lru_cache(8)
 def _paths(tree: optree.PyTreeSpec) -> list[Path]:
-    """In optree's order. Its own paths would give a named tuple's fields by position."""
+    """List the path to each leaf of a tree, in optree's order of the leaves.
+
+    Unlike optree's own paths, these give the fields of a named tuple by name, not by position.
+    """
     paths = []
     for steps in tree.accessors():
         paths.append(tuple(getattr(step, "field", step.entry) for step in steps))
@@ -100,7 +154,7 @@ def _paths(tree: optree.PyTreeSpec) -> list[Path]:
 
 
 def _rank(key: Any) -> tuple[int, Any]:
-    """Sorts keys of any kinds, those that have no order of their own by their text."""
+    """Return a sort key under which numbers come first, then tuples, then all else by its text."""
     if isinstance(key, Real):
         return 0, key
     if isinstance(key, tuple):

@@ -1,6 +1,7 @@
 """From messages as people have them to flat rows of symbols, and back."""
 
 import math
+import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from itertools import compress, islice
 from typing import Any, NamedTuple, TypeAlias
@@ -13,60 +14,95 @@ from ..algebra import Array, Field
 from ..algebra.choice import is_galois
 from ..notation import braces
 from .arrays import announced_shape, arrays_in, is_array, is_mapping, is_nest, to_numpy
-from .axis_labels import axis_labels
-from .demand import measured
+from .axis_labels import axis_labels, has_named_columns
+from .demand import checked_magnitudes
 from .floats import DOUBLE, coarse_arrays, coarsest_type
 from .form import LEAF, Form, in_row_order, subscripts
 from .numbers import numbers, residues
 
 TRANSPOSE = "K counts the columns of F, so if a row of F is a column by mistake, transpose it"
 
-Types: TypeAlias = tuple[np.dtype[Any], ...]  # of the arrays of one message
+Dtypes: TypeAlias = tuple[np.dtype[Any], ...]  # one for each array of a message
 
 
 class Messages(NamedTuple):
+    """Several messages, checked and flattened.
+
+    Attributes:
+        rows: A row of field elements for each message.
+        sizes: The largest absolute value in each message, if the user expects results as ordinary
+            integers. Otherwise 0.
+        dtypes: For each array of each message, its least precise floating-point dtype. That is
+            float64 if none is less precise, and over a finite field.
+        form: The structure that the messages share; None if there are no messages.
+    """
+
     rows: Array
-    sizes: Array  # the magnitude of each, if they are plain integers for a finite field; else 0
-    array_types: list[Types]  # for the reals, the coarsest float in each array; else double
-    form: Form | None  # None where there is no message to tell it
+    sizes: Array
+    dtypes: list[Dtypes]
+    form: Form | None
 
     def select(self, chosen: Array) -> "Messages":
-        """Those that are marked True."""
-        types = list(compress(self.array_types, chosen))
-        return Messages(self.rows[chosen], self.sizes[chosen], types, self.form)
+        """Return the messages for which the boolean array `chosen` is True."""
+        dtypes = list(compress(self.dtypes, chosen))
+        return Messages(self.rows[chosen], self.sizes[chosen], dtypes, self.form)
 
 
-def read_messages(field: Field, sense: str, W: Any, datasets: Sequence[int]) -> Messages:
-    """The messages of these datasets, given in that order or as {label: message}."""
+def read_messages(
+    field: Field, sense: str, W: Any, datasets: Sequence[int], advice: str = ""
+) -> Messages:
+    """Check the messages that a user has passed, and flatten each into a row of field elements.
+
+    Args:
+        field: The field of the scheme.
+        sense: The kind of result that the user expects; see `Demand`.
+        W: The messages, as {dataset: message} or in the order of `datasets`.
+        datasets: The labels of the datasets whose messages are expected.
+        advice: The sentence that ends the error if W has other messages than those.
+    """
     if is_mapping(W):
-        W = _in_order(W, datasets)
+        W = _in_order(W, datasets, advice)
     shape = announced_shape(W, "W") if is_array(W) or isinstance(W, list | tuple) else ()
     is_sequence = bool(shape) if is_array(W) else isinstance(W, Iterable)
     if not is_sequence or isinstance(W, Set | str | bytes):
         raise TypeError(f"the messages must be a sequence or an array, not {type(W).__name__}")
     if shape:
-        _check_count(shape[0], datasets)
+        _check_count(shape[0], datasets, advice)
         _check_symbols(math.prod(shape))
 
     if is_array(W) and not _holds_objects(W):  # a stack, which is read whole and not copied
         rows, sizes = _symbols(field, sense, W, "W", count=len(datasets))
-        form = Form(tree=LEAF, shapes=(shape[1:],), axis_labels=(axis_labels(W, stacked=True),))
-        types: Types = (DOUBLE if field.exact else coarsest_type(W, "W"),)
+        form = Form(
+            tree=LEAF,
+            shapes=(shape[1:],),
+            axis_labels=(axis_labels(W, stacked=True),),
+            with_columns=frozenset([0] if shape[1:] and has_named_columns(W) else []),
+        )
+        types: Dtypes = (DOUBLE if field.exact else coarsest_type(W, "W"),)
         return Messages(rows, sizes, len(rows) * [types], form)
-    return _one_by_one(field, sense, W, datasets, may_refill=not shape)
+    return _one_by_one(field, sense, W, datasets, advice, may_refill=not shape)
 
 
-def _in_order(W: Mapping[int, Any], datasets: Sequence[int]) -> Iterable[Any]:
+def _in_order(W: Mapping[int, Any], datasets: Sequence[int], advice: str) -> Iterable[Any]:
+    """Return the values of {dataset: message} in the order of `datasets`, and refuse other keys."""
     if set(W) != set(datasets):
-        _check_count(len(W), datasets)
-        raise ValueError(f"got messages labelled {list(W)} for the datasets {braces(datasets)}")
+        _check_count(len(W), datasets, advice)
+        raise ValueError(
+            f"got messages labelled {reprlib.repr(list(W))} for the datasets {braces(datasets)}: "
+            "use the numbers of those datasets as the keys"
+        )
     if isinstance(W, dict):
         return [W[k] for k in datasets]
     return (W[k] for k in datasets)  # another mapping may make each message as it is asked for
 
 
 def _one_by_one(
-    field: Field, sense: str, W: Iterable[Any], datasets: Sequence[int], may_refill: bool
+    field: Field,
+    sense: str,
+    W: Iterable[Any],
+    datasets: Sequence[int],
+    advice: str,
+    may_refill: bool,
 ) -> Messages:
     """If W `may_refill` one buffer, as a generator may, each message is copied as it comes."""
     rest = iter(W)
@@ -78,14 +114,14 @@ def _one_by_one(
         sizes.append(size)
         types.append(own_types)
     too_many = sum(1 for _ in islice(rest, limits.DATASETS))  # it may be endless
-    _check_count(len(rows) + too_many, datasets)
+    _check_count(len(rows) + too_many, datasets, advice)
     stacked = np.concatenate(rows) if rows else field.zeros(0, 0)
     return Messages(stacked, np.array(sizes), types, common)
 
 
 def _flattened(
     field: Field, sense: str, message: Any, name: str, count: int
-) -> tuple[Array, float, Types, Form]:
+) -> tuple[Array, float, Dtypes, Form]:
     """One of `count` messages as a row of symbols, with its size, its types and its form."""
     leaves, tree = _leaves(message, name)
     arrays = in_row_order(tree, leaves)
@@ -95,6 +131,7 @@ def _flattened(
         shapes=tuple(map(announced_shape, arrays.values(), names)),
         axis_labels=tuple(map(axis_labels, arrays.values())),
         paths=tuple(arrays),
+        with_columns=frozenset(i for i, A in enumerate(arrays.values()) if has_named_columns(A)),
     )
     _check_symbols(count * form.length)
 
@@ -127,7 +164,9 @@ def _leaves(message: Any, name: str) -> tuple[list[Any], optree.PyTreeSpec]:
 
     leaves, tree = optree.tree_flatten(_with_dicts(message, is_leaf), is_leaf)
     if not leaves:
-        raise ValueError(f"{name} has {message!r}, but a message must hold an array or a number")
+        raise ValueError(
+            f"{name} has {reprlib.repr(message)}, but a message must hold an array or a number"
+        )
     return leaves, tree
 
 
@@ -161,7 +200,7 @@ def _symbols(field: Field, sense: str, value: Any, name: str, count: int) -> tup
     length = A.size // count if count else math.prod(A.shape[1:])
     in_field = field.exact and all(is_galois(type(array)) for array in arrays_in(value))
     if sense == "integer" or (sense == "implied" and not in_field):
-        sizes = measured(A.reshape(count, length), sense, name)
+        sizes = checked_magnitudes(A, (count, length), sense, name)
     else:
         sizes = np.zeros(count)
     if not is_galois(type(value)):
@@ -169,12 +208,12 @@ def _symbols(field: Field, sense: str, value: Any, name: str, count: int) -> tup
     return A.reshape(count, length), sizes
 
 
-def _check_count(count: int, datasets: Sequence[int]) -> None:
+def _check_count(count: int, datasets: Sequence[int], advice: str) -> None:
     if count != len(datasets):
         which = braces(datasets)[1:-1]
         raise ValueError(
             f"got {count} messages for {len(datasets)} datasets ({which}): pass one for each, in "
-            f"that order. {TRANSPOSE}"
+            f"that order. {advice}"
         )
 
 

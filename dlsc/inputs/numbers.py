@@ -180,7 +180,7 @@ def refuse(A: Array, where: Any, name: str, rule: str) -> NoReturn:
     if len(position) == 2:
         spot = f" at row {position[0]}, column {position[1]}"
     elif position:
-        spot = f" at {position}"
+        spot = f" at {position}, counting from 1"
     else:
         spot = ""
     raise ValueError(f"{name} has {A[place]}{spot}: {rule}")

@@ -1,4 +1,4 @@
-"""How a scheme refuses and warns."""
+"""The errors and warnings that several modules of a scheme share."""
 
 import inspect
 import warnings
@@ -9,25 +9,41 @@ from ..notation import braces
 from ..paper.code import NotDecodable
 
 
+class AccuracyWarning(RuntimeWarning):
+    """A result over the reals may have lost half of its digits, or more.
+
+    The text names the array, the size of its error, the likely cause and a cure. Use the class to
+    filter these warnings, or to turn them into errors.
+
+    Example:
+        >>> import dlsc, warnings
+        >>> with warnings.catch_warnings(action="error", category=dlsc.AccuracyWarning):
+        ...     scheme = dlsc.design([1.0, 1, 1], N=3, Nr=2)
+        ...     scheme.decode(scheme.encode_all([1, 2, 3])).round(6)
+        array([6.])
+    """
+
+
 def undetermined(workers: Collection[int], Nr: int) -> NotDecodable:
-    """Return the error for workers whose answers do not span the demand."""
+    """Return the error for workers whose answers are not enough to decode F·W."""
     advice = f"wait for Nr = {Nr}" if len(workers) < Nr else "add another answer"
     text = f"the answers of workers {braces(workers)} do not determine the demand"
     return NotDecodable(f"{text}: {advice}", workers)
 
 
 def contradiction(workers: Iterable[int]) -> str:
+    """Return the text for answers that fail a parity check, and so cannot all be right."""
     return (
         f"the answers of workers {braces(workers)} contradict each other: check that all encoded "
         "the same messages, in the order of assignment[n], and that none was altered"
     )
 
 
-def warn(text: str) -> None:
-    """Give a RuntimeWarning that points at the user's own line."""
+def warn(text: str, category: type[RuntimeWarning] = RuntimeWarning) -> None:
+    """Give a warning that points at the line in the user's code which called dlsc."""
     level = 1
     for frame, _ in walk_stack(inspect.currentframe()):
         if not frame.f_globals.get("__name__", "").startswith("dlsc."):
             break
         level += 1
-    warnings.warn(text, RuntimeWarning, stacklevel=level)
+    warnings.warn(text, category, stacklevel=level)

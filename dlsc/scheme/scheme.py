@@ -14,7 +14,7 @@ from ..algebra import Array, Field
 from ..bounds.cuts import lower_bound
 from ..inputs.axis_labels import check_order
 from ..inputs.demand import as_signed_integers, read_demand, read_matrix
-from ..inputs.messages import read_messages
+from ..inputs.messages import TRANSPOSE, read_messages
 from ..inputs.parameters import check_size, integer, label, workers_and_quorum
 from ..inputs.types import FieldChoice, FieldName, Matrix, MessagesLike
 from ..notation import braces
@@ -207,7 +207,7 @@ class Scheme:
         code = self.code
         datasets = range(1, self.K + 1)
         check_order(messages, datasets, code.demand.names)
-        every = read_messages(code.field, code.demand.sense, messages, datasets)
+        every = read_messages(code.field, code.demand.sense, messages, datasets, TRANSPOSE)
         answers = {}
         for n, own in enumerate(self.assignment.held, 1):
             answers[n] = self._wrapped(code.encoder(n).answer(every.select(own)))
@@ -227,7 +227,7 @@ class Scheme:
                 of the digits.
             ValueError: The answers come from another scheme, or contradict each other, as when two
                 holders of a dataset encoded different messages. Over the reals the error is
-                measured instead, and the loss of half of an array's digits is a RuntimeWarning.
+                measured instead, and the loss of half of an array's digits is an AccuracyWarning.
 
         Example:
             >>> import dlsc
@@ -239,9 +239,9 @@ class Scheme:
         code = self.code
         received = Received(code, answers)
         results = exact_results if code.field.exact else real_results
-        with np.errstate(invalid="ignore", over="ignore"):  # `judged` refuses those by name
-            value, misfits = code.decode(received.symbols)
-            value = results.judged(code, received, value, misfits)
+        with np.errstate(invalid="ignore", over="ignore"):  # `checked` refuses a NaN or an overflow
+            value, residuals = code.decode(received.symbols)
+            value = results.checked(code, received, value, residuals)
         return received.restore(value)
 
     def encoder(self, worker: int) -> Array:
@@ -295,7 +295,7 @@ class Scheme:
         error = code.error(mask(given, self.N), keep_solution=True)
         if error is None:
             raise undetermined(given, self.Nr)
-        real_results.judge(error, given)
+        real_results.check_conditioning(error, given)
 
         # Decoding is linear, so it turns the identity matrix into its own matrix.
         unit_rows = np.split(code.field.eye(received), np.cumsum(counts)[:-1])

@@ -191,6 +191,49 @@ def test_a_worker_that_restarts_with_edited_code_is_noticed(tmp_path, monkeypatc
             until(a_round_ends)
 
 
+def test_a_frame_whose_columns_differ_in_scale_is_told_at_the_master(run):
+    def frame(k):
+        return pd.DataFrame({"revenue": 1e10 * np.arange(k, k + 5), "rate": 1e-3 / k})
+
+    F = np.vander([1.0, 2, 3]).T
+    with pytest.warns(dlsc.AccuracyWarning, match="max_split=1.*smallest column"):
+        run(dlsc.paper_scheme(F, 3, 2), frame)
+    rates = run(dlsc.design(F, 3, 2, max_split=1), frame)[:, 0, 1]
+    assert rates == pytest.approx(F @ [1e-3, 1e-3 / 2, 1e-3 / 3], rel=1e-10)
+
+
+def test_a_count_does_not_keep_the_master_from_waiting_for_a_better_answer(client, tmp_path):
+    def message(dataset, *args):
+        return {"w": compute(dataset, 1, *args), "n": 60_000}
+
+    held, sent = {1: [1], 2: [1, 2], 3: [1, 2]}, {1: [1, 0], 2: [1, 1], 3: [1, -1]}
+    scheme = dlsc.Scheme([1.0, 0], 2, held, sent)  # workers 2 and 3 must cancel the huge W2
+    tried, decode = [], scheme.decode
+
+    def watched(answers):
+        tried.append(sorted(answer.worker for answer in answers))
+        return decode(answers)
+
+    scheme.decode = watched
+    with dlsc.Master(scheme, message, [1e-12, 1e4], client) as master, ThreadPoolExecutor() as pool:
+        running = pool.submit(master.run, orders(master, {1: "go"}), tmp_path)
+        until(lambda: tried)
+        (tmp_path / "go").touch()
+        result = running.result(DEADLINE)
+    assert tried[0] == [2, 3] and 1 in result.workers
+    assert result.value["w"] == pytest.approx([1e-12], rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("bad", [None, [1, np.nan]])
+def test_a_fault_in_one_of_200_layers_is_named_in_a_few_lines(run, bad):
+    def model(k):
+        return {i: bad if (k, i) == (3, 117) else [1, 2] for i in range(200)}
+
+    with pytest.raises(dlsc.NotDecodable, match=r"\[117\]") as refusal:
+        run(REAL, model)
+    assert len(str(refusal.value)) < 700
+
+
 def test_a_frozen_layer_and_a_nested_mapping(run):
     value = run(WHOLE, lambda k: {"frozen": None, "rest": [MappingProxyType({"w": k}), ()]})
     assert value["frozen"] is None and value["rest"][1] == ()

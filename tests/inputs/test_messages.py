@@ -95,7 +95,7 @@ LONG = pd.Series(1, index=range(50))
 )
 def test_labels_that_differ_are_refused(field, one, other):
     scheme = dlsc.design([1, 1, 1], 3, 2, field)
-    with pytest.raises(ValueError, match=r"labels must agree, but W1 has.* W2 has.*reindex"):
+    with pytest.raises(ValueError, match=r"labels must agree, but .*W1 has.* W2 has.*reindex"):
         scheme.encode(1, [one, other])
     X = [scheme.encode(1, [one, one]), scheme.encode(2, [other, other])]
     with pytest.raises(ValueError, match=r"worker 1 has.* worker 2 has.*reindex"):
@@ -199,8 +199,8 @@ def test_keys_match_by_name_and_equal_layers_stay_one_array():
 @pytest.mark.parametrize(
     ("other", "text"),
     [
-        ({"b": [1, 2]}, r"W1 has \{'a': \(2,\)\} and W2 has \{'b': \(2,\)\}"),
-        ({"a": [1]}, r"W2 has \{'a': \(1,\)\}"),
+        ({"b": [1, 2]}, r"at \['a'\], W1 has \(2,\) and W2 has no array"),
+        ({"a": [1]}, r"at \['a'\], W1 has \(2,\) and W2 has \(1,\)"),
         ([1, 2], r"W2 has \(2,\)"),
         ({"a": [1, 0.5]}, r"W2\['a'\] has 0.5"),
         ({"a": None}, "None"),

@@ -201,8 +201,8 @@ def test_each_array_has_its_place_its_name_and_its_type():
     messages = read_messages(field_of("real"), "real", [message], [1])
     assert messages.rows.tolist() == [[7, 2, 5, 5, 5, 5, 5, 5]]
     assert messages.form.names == ["['count']", "['layers'][0]", "['w']"]
-    assert messages.form.starts.tolist() == [0, 1, 2]
-    assert messages.array_types == [(np.float64, np.float32, np.float16)]
+    assert messages.form.lengths == (1, 1, 6)
+    assert messages.dtypes == [(np.float64, np.float32, np.float16)]
 
 
 @pytest.mark.parametrize("marks", [(1, 0), (True, False), (np.True_, np.False_), (1.0, np.nan)])

@@ -261,19 +261,10 @@ def test_an_array_has_at_most_eight_numbers_and_no_more_than_entries(L, count):
     assert [len(sketch.numbers) for sketch in answer.sketches] == [count, count]
 
 
-@pytest.mark.parametrize("length", [1, 8, 20, 100])
-@pytest.mark.parametrize("Nr", [2, 9])
-def test_sketches_of_many_arrays_do_not_outweigh_the_answer(length, Nr):
-    scheme, count = dlsc.design(np.ones(10), 10, Nr), 2000 // length + 100
-    message = {i: np.ones(length, np.float32) for i in range(count)}
-    (answer,) = answers_of(scheme, [1], lambda n, k: message)
-    assert sum(len(sketch.numbers) for sketch in answer.sketches) <= answer.symbols.size
-
-
-def test_tiny_arrays_share_a_sketch_with_their_own_type_alone():
+def test_one_of_many_tiny_arrays_is_named():
     message = {i: np.float32(0.01) for i in range(300)} | {"count": 60_000}
     SUM.decode(with_other_copy(message, message | {299: np.float32(0.0100001)}))
-    with pytest.raises(RuntimeWarning, match="In 300 short arrays that share a sketch"):
+    with pytest.raises(RuntimeWarning, match=r"In \[299\]"):
         SUM.decode(with_other_copy(message, message | {299: np.float32(0.02)}))
 
 

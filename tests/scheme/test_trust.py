@@ -131,8 +131,10 @@ def test_the_messages_scales_count(L):
     scheme = dlsc.paper_scheme(PAIRS, 3, 2)
     with pytest.raises(dlsc.NotDecodable, match="largest being W3, to one scale"):
         two(scheme, spiked(1e20, L), (2, 3))
-    with pytest.warns(RuntimeWarning, match="one scale") as caught:
-        assert two(scheme, spiked(1e10, L), (2, 3))[0] == pytest.approx(3, rel=1e-4)
+    with pytest.warns(RuntimeWarning, match="one scale") as caught:  # sizes are Euclidean norms
+        assert two(scheme, spiked(1e10 * L**0.5, L), (2, 3))[0] == pytest.approx(
+            3, rel=1e-4 * L**0.5
+        )
     assert caught[0].filename == __file__
     assert two(scheme, spiked(1e3, L), (2, 3))[0] == pytest.approx(3, rel=1e-10)
 

@@ -1,7 +1,10 @@
 """`Answer`: what travels from a worker to the master."""
 
-from collections.abc import Sequence
+import reprlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -18,19 +21,22 @@ class Answer:
     sees the change, unless you also pass `sketches=None`. The short form
     `Answer(worker, symbols, shape, fingerprint)` works too, but leaves `decode` less to check.
 
+    An answer can be pickled. For JSON, send `symbols` and `sizes` as lists, and `shape` in place of
+    `form`. A message of several arrays then decodes as one flat array.
+
     Args:
-        worker: Its label.
+        worker: The worker's number, from 1.
         symbols: A row for each row of the worker's encoder, as long as one piece of a message.
         form: The structure of a message. None from a worker without datasets.
-        sizes: About the largest magnitude in each of the worker's messages, by which `decode`
-            judges its result.
-        fingerprint: Names the scheme.
-        sketches: A few numbers for each of its messages, by which `decode` sees holders disagree,
-            and over the reals measures its error.
+        sizes: Roughly the largest absolute value in each of the worker's messages. `decode`
+            uses them to detect a result that has overflowed or lost its digits.
+        fingerprint: A hash of the scheme, so that another scheme refuses the answer.
+        sketches: A few numbers that summarise each message. With them, `decode` notices holders
+            who disagree, and over the reals it estimates its own error.
         shape: The shape of a message, in place of `form`.
 
     Raises:
-        TypeError: The fingerprint is missing.
+        TypeError: The fingerprint is missing, or the form or a sketch is of the wrong kind.
 
     Example:
         >>> import dlsc
@@ -53,7 +59,7 @@ class Answer:
         form: Form | Sequence[int] | None = None,
         sizes: Array | str | None = None,
         fingerprint: str | None = None,
-        sketches: tuple[Sketch, ...] | None = None,
+        sketches: Iterable[Sequence[Any]] | None = None,
         *,
         shape: Sequence[int] | None = None,
     ) -> None:
@@ -64,22 +70,46 @@ class Answer:
         if shape is not None:
             form = shape
         if form is not None and not isinstance(form, Form):
-            form = Form(tree=LEAF, shapes=(tuple(form),), axis_labels=((),))
+            form = Form(tree=LEAF, shapes=(_read_shape(form),), axis_labels=((),))
         vars(self).update(  # the class is frozen, so its attributes cannot be assigned
             worker=worker,
             symbols=symbols,
             form=form,
             sizes=sizes,
             fingerprint=fingerprint,
-            sketches=sketches,
+            sketches=None if sketches is None else tuple(map(_read_sketch, sketches)),
         )
 
     @property
     def shape(self) -> tuple[int, ...] | None:
-        """Of a message; of its flattened symbols if it has several parts. None if there is none."""
+        """The shape of one message, or None if the worker has no messages.
+
+        For a message of several arrays, this is the shape of the flattened message.
+        """
         if self.form is None:
             return None
         return self.form.shapes[0] if self.form.tree == LEAF else (self.form.length,)
 
     def __repr__(self) -> str:
         return f"<Answer of worker {self.worker}: {np.size(self.symbols)} symbols>"
+
+
+def _read_shape(shape: Any) -> tuple[int, ...]:
+    """Check that what a user gave as the form of an answer is a shape, and return it as a tuple."""
+    if not isinstance(shape, Iterable) or not all(isinstance(n, Integral) for n in shape):
+        raise TypeError(
+            f"an Answer's form cannot be {reprlib.repr(shape)}: send answer.form with pickle, or "
+            "pass answer.shape in its place, which decodes each message as one array"
+        )
+    return tuple(shape)
+
+
+def _read_sketch(sketch: Any) -> Sketch:
+    """Return a `Sketch` as it is, or rebuild one from the nested lists that JSON makes of it."""
+    try:
+        return sketch if isinstance(sketch, Sketch) else Sketch(*map(tuple, sketch))
+    except TypeError:
+        raise TypeError(
+            f"{reprlib.repr(sketch)} is not a sketch: pass answer.sketches on unchanged, with "
+            "pickle or JSON, or leave them out"
+        ) from None

@@ -1,4 +1,4 @@
-"""A worker's half of a scheme: small enough to send to it, and all that it needs."""
+"""`Encoder`: all that one worker needs of a scheme, in an object small enough to send to it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ...algebra import Array, Field
+from ...inputs.floats import precision
+from ...inputs.form import Form
 from ...inputs.messages import Messages, read_messages
 from ...inputs.numbers import refuse
 from ...paper.code import encode
-from . import sketch, sketched_parts
+from . import sketch
 from .answer import Answer
 from .sketch import Sketch
 
@@ -20,17 +22,20 @@ class Encoder:
 
     worker: int
     datasets: tuple[int, ...]
-    matrix: Array  # a column for each piece of each of its own messages
+    matrix: Array  # the coefficients, with a column for each piece of each of the worker's messages
     split: int
     field: Field
-    sense: str
+    sense: str  # see `Demand`
     fingerprint: str
 
     def __call__(self, messages: Any) -> Answer:
-        return self.answer(read_messages(self.field, self.sense, messages, self.datasets))
+        advice = f"Worker {self.worker} holds only these datasets; encode_all takes all K messages"
+        return self.answer(read_messages(self.field, self.sense, messages, self.datasets, advice))
 
     def answer(self, messages: Messages) -> Answer:
-        with np.errstate(invalid="ignore", over="ignore"):  # refused by name, here or in decode
+        """Encode and sketch the worker's messages, which `read_messages` has already flattened."""
+        # NumPy need not warn: a NaN is refused here, and an overflow by `decode`.
+        with np.errstate(invalid="ignore", over="ignore"):
             sketches, sizes = self._sketches_and_sizes(messages)
             symbols = encode(self.field, self.matrix, self._padded(messages.rows), self.split)
         return Answer(
@@ -43,34 +48,53 @@ class Encoder:
         )
 
     def _padded(self, W: Array) -> Array:
-        """The messages with zeros at their end, up to a multiple of the split."""
+        """Append zeros to each message in W, until its length is a multiple of the split."""
         spare = -W.shape[1] % self.split
         if spare:
             W = np.concatenate([W, np.zeros((len(W), spare), W.dtype)], axis=1)
         return W
 
     def _sketches_and_sizes(self, messages: Messages) -> tuple[list[Sketch], Array]:
-        rows, types = messages.rows, messages.array_types
+        """Return each message's sketch and its largest absolute value. Refuse a NaN or infinity."""
+        rows, form = messages.rows, messages.form
         if self.field.exact:
             return sketch.hashes(self.field, rows), messages.sizes
-        if messages.form is None or not rows.size:
+        if form is None or not rows.size:
             return len(rows) * [Sketch(numbers=())], np.zeros(len(rows))
 
-        arrays = sketched_parts.spans(messages.form)
-        answer_length = len(self.matrix) * rows.shape[1] // self.split
-        parts = sketched_parts.chosen(arrays, frozenset(types), room=answer_length // len(rows))
-        shortened = [sketch.shortened(rows, part) for part in parts]
-        sizes = sketch.sizes(shortened)
-        self._check_finite(rows, sizes)
+        lengths = form.lengths
+        folded = sketch.fold(rows, lengths)
+        sizes = sketch.sizes(folded)
+        for i in np.flatnonzero(~np.isfinite(sizes)).tolist():
+            _check_finite(rows[i], form, self.datasets[i])
         sketches = []
-        for numbers, own_types in zip(sketch.combined(shortened).tolist(), types, strict=True):
-            precisions = sketched_parts.precisions(parts, arrays, own_types)
-            sketches.append(Sketch(tuple(numbers), parts, precisions))
+        for i, numbers in enumerate(sketch.project(folded).tolist()):
+            precisions = tuple(map(precision, messages.dtypes[i]))
+            ratios = _column_ratios(rows[i], form) if self.split > 1 else ()
+            sketches.append(Sketch(tuple(numbers), lengths, precisions, ratios))
         return sketches, sizes
 
-    def _check_finite(self, rows: Array, sizes: Array) -> None:
-        for i in np.flatnonzero(~np.isfinite(sizes)):
-            k = self.datasets[i]
-            name = f"W{k}, the flattened message of dataset {k},"
-            rule = "it would spoil every row; replace it, or let this worker straggle"
-            refuse(rows[i], ~np.isfinite(rows[i]), name, rule)
+
+def _check_finite(row: Array, form: Form, k: int) -> None:
+    """Refuse a NaN or infinity in the flattened message of dataset k, naming array and entry."""
+    for name, (array,) in zip(form.names, form.arrays(row[None]), strict=True):
+        if not np.isfinite(array).all():
+            rule = "it would spoil every row of the result; replace it, or let this worker straggle"
+            refuse(np.asarray(array), ~np.isfinite(array), f"W{k}{name}, from dataset {k},", rule)
+
+
+def _column_ratios(row: Array, form: Form) -> tuple[tuple[int, float], ...]:
+    """Compare the columns of each data frame in one flattened message.
+
+    Returns:
+        For each frame, its index among the message's arrays, and the size of its smallest nonzero
+        column divided by that of its largest. A column's size is its largest absolute value.
+    """
+    ratios = []
+    arrays = form.arrays(row[None]) if form.with_columns else []
+    for i in form.with_columns:
+        all_but_last_axis = tuple(range(arrays[i].ndim - 1))
+        sizes = np.abs(arrays[i]).max(axis=all_but_last_axis, initial=0).astype(float)
+        if sizes.any():
+            ratios.append((i, float(sizes[sizes > 0].min() / sizes.max())))
+    return tuple(ratios)

@@ -1,11 +1,14 @@
-"""A few numbers for each message, which travel with an answer so that the master can check.
+"""Sketches: a few numbers for each message, which a worker sends so that the master can check.
 
-Decoding cancels one holder's copy of a message against another's. If the copies differ, as they do
-with dropout or stale code, the result is wrong by many times the difference.
+Decoding cancels one holder's copy of a message against another holder's. If the copies differ, as
+they do with dropout or stale code, the result can be wrong by many times the difference.
 
-Over a finite field a sketch is a hash, and copies must be equal. Over the reals it is eight fixed
-random combinations of each array's entries. That map is linear, and keeps the ratio of two lengths
-roughly as it is: `measurement` needs no more. The same pass gives a message's size, and finds NaN.
+Over a finite field, a sketch is a hash of the message, and the hashes of two copies must be equal.
+
+Over the reals, a sketch is a random projection: eight fixed Gaussian combinations of the entries of
+each array. The projection is linear, and it multiplies the Euclidean norm of any array by roughly
+the same factor. A long array is first *folded*: it is cut into several segments of equal length,
+which are added up with random weights. That takes an eighth of the arithmetic.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -16,32 +19,43 @@ import numpy as np
 import xxhash
 
 from ...algebra import Array, Field, products
+from ...inputs.form import cut_into_arrays
 from ...inputs.numbers import magnitudes
-from .sketched_parts import DIRECTIONS, Part, widths
 
-LONG = 2**13  # entries, from which an array is folded first: that is an eighth of the arithmetic
-NARROWEST = 2**11  # entries of a fold, about; so two given entries seldom fall on each other
-MOST_FOLDS = 61  # a prime, so that the folds of a periodic array are seldom alike
-BANDS = 8  # of columns with weights of their own, so that no pattern cancels in all of them
-SHARE = 2**20  # entries that a thread takes at a time
+DIRECTIONS = 8  # numbers for each array; with four, one error in 3,000 would look ten times smaller
+LONG = 2**13  # an array with at least this many entries is folded
+NARROWEST = 2**11  # about the shortest segment, so that two given entries are seldom added together
+MOST_FOLDS = 61  # a prime, so that the segments of a periodic array are seldom equal
+BANDS = 8  # a segment has this many stretches with weights of their own, so no pattern cancels all
+BATCH = 2**20  # entries that one thread takes at a time
 LARGEST = np.finfo(float).max
 
 
 class Sketch(NamedTuple):
-    """Of one message. Over the reals, its `numbers` are those of each part in turn."""
+    """The sketch of one message. Over a finite field, it has one number, the hash, and no more.
+
+    Attributes:
+        numbers: The projections of the message's arrays, one array after another. An array of up
+            to eight entries is not projected, and contributes those entries.
+        lengths: The number of entries in each array.
+        precisions: The machine epsilon of each array's dtype.
+        column_ratios: A pair for each array that has named columns, if the code cuts messages into
+            pieces: the array's index, and the size of its smallest nonzero column over its largest.
+    """
 
     numbers: tuple[Any, ...]
-    parts: tuple[Part, ...] = ()
-    precisions: tuple[float, ...] = ()  # of the type that each part came in
+    lengths: tuple[int, ...] = ()
+    precisions: tuple[float, ...] = ()
+    column_ratios: tuple[tuple[int, float], ...] = ()
 
 
 def hashes(field: Field, rows: Array) -> list[Sketch]:
-    """They depend on the elements alone, and not on the type that those came in."""
+    """Hash each row of finite-field elements. Equal elements hash alike, whatever their dtype."""
 
-    def of_share(share: Array) -> list[Sketch]:
-        return [Sketch(numbers=(_hash(field, row),)) for row in share]
+    def hash_batch(batch: Array) -> list[Sketch]:
+        return [Sketch(numbers=(_hash(field, row),)) for row in batch]
 
-    return _in_shares(of_share, rows)
+    return _in_batches(hash_batch, rows)
 
 
 def _hash(field: Field, message: Array) -> int:
@@ -52,100 +66,133 @@ def _hash(field: Field, message: Array) -> int:
     return xxhash.xxh3_64_intdigest(content)
 
 
-class Shortened(NamedTuple):
-    """One part of some real rows, after the only pass over the whole of it."""
+class Folded(NamedTuple):
+    """One array of several real messages, shortened by folding if it is long.
+
+    Attributes:
+        entries: A row for each message. The sums are divided by `folds`, so that none overflows.
+        folds: The number of segments that were added up; 1 if the array was left as it is.
+        length: The number of entries that the array had before.
+    """
 
     entries: Array
-    folds: int  # by which they were divided, so that nothing overflows
+    folds: int
+    length: int
 
 
-def shortened(rows: Array, part: Part) -> Shortened:
-    arrays = [rows[:, start:stop] for start, stop in part]
-    entries = arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=1)
-    if entries.shape[1] < LONG:
-        return Shortened(entries, folds=1)
-    folds = min(entries.shape[1] // NARROWEST, MOST_FOLDS)
-    return Shortened(np.array(_in_shares(partial(_folded, folds), entries)), folds)
+def fold(rows: Array, lengths: Sequence[int]) -> list[Folded]:
+    """Cut flattened real messages into arrays of the given lengths, and fold the long arrays."""
+    found = []
+    for entries, length in zip(cut_into_arrays(rows, lengths), lengths, strict=True):
+        folds = 1 if length < LONG else min(length // NARROWEST, MOST_FOLDS)
+        if folds > 1:
+            entries = np.array(_in_batches(partial(_add_segments, folds), entries))
+        found.append(Folded(entries, folds, length))
+    return found
 
 
-def combined(parts: Sequence[Shortened]) -> Array:
-    """The numbers of each row's sketch."""
+def project(arrays: Sequence[Folded]) -> Array:
+    """Return the `Sketch.numbers` of the messages that `fold` has cut up, a row per message."""
     numbers = []
-    for entries, _ in parts:
-        count = entries.shape[1]
-        capacity = 2 ** count.bit_length()  # so that few tables of directions are kept
-        numbers.append(entries if count <= DIRECTIONS else entries @ _directions(capacity)[:count])
+    for entries, folds, length in arrays:
+        if length > DIRECTIONS:
+            count = entries.shape[1]
+            capacity = 2 ** count.bit_length()  # a power of two, so that few tables are cached
+            entries = entries @ _directions(capacity)[:count] * (capacity * folds / length)
+        numbers.append(entries)
     return np.concatenate(numbers, axis=1, dtype=np.result_type(numbers[0], float))
 
 
-def sizes(parts: Sequence[Shortened]) -> Array:
-    """Each row's largest magnitude; for a long array that of its folds, up to thirty times more.
+def norm_factors(lengths: Array) -> Array:
+    """Estimate ‖array‖ / ‖its sketch‖, for arrays with the given numbers of entries."""
+    return np.where(lengths > DIRECTIONS, 8 * lengths / np.sqrt(DIRECTIONS), 1)
 
-    It is finite just if all the entries are.
+
+def sizes(arrays: Sequence[Folded]) -> Array:
+    """Estimate the largest absolute value in each of the messages that `fold` has cut up.
+
+    For a folded array, the estimate can be thirty times too large. The estimate is infinite
+    exactly when the message has a NaN or an infinity.
     """
     found = []
-    for folds in {part.folds for part in parts}:
-        alike = [part.entries for part in parts if part.folds == folds]
+    for folds in {array.folds for array in arrays}:
+        alike = [array.entries for array in arrays if array.folds == folds]
         largest = magnitudes(alike[0] if len(alike) == 1 else np.concatenate(alike, axis=1))
         found.append(np.where(np.isfinite(largest), np.minimum(folds * largest, LARGEST), np.inf))
     return np.asarray(np.max(found, axis=0))
 
 
-def by_part(numbers: Array, parts: tuple[Part, ...]) -> Array:
-    """Rows of numbers as a table of rows × parts × DIRECTIONS, filled up with zeros."""
-    table = np.zeros((len(numbers), len(parts), DIRECTIONS), numbers.dtype)
-    table[:, np.arange(DIRECTIONS) < widths(parts)[:, None]] = numbers
+def by_array(numbers: Array, lengths: Array) -> Array:
+    """Rearrange rows of `Sketch.numbers` into a table of shape (rows, arrays, 8).
+
+    `lengths` has the number of entries in each array. An array of under eight is padded with zeros.
+    """
+    table = np.zeros((len(numbers), len(lengths), DIRECTIONS), numbers.dtype)
+    table[:, np.arange(DIRECTIONS) < lengths[:, None]] = numbers
     return table
 
 
-def lengths(table: Array) -> Array:
-    """Of each sketch in such a table, with no square that could overflow."""
+def norms(table: Array) -> Array:
+    """Return the Euclidean norms along the last axis, without squares that could overflow."""
     return np.asarray(np.hypot.reduce(np.abs(table), axis=-1))
 
 
-def _folded(folds: int, rows: Array) -> Array:
-    """Each row cut into `folds` and added up with random weights, and then its remainder."""
+def _add_segments(folds: int, rows: Array) -> Array:
+    """Cut each row into `folds` segments of equal length, and add those up with random weights.
+
+    Entries that are left over at the end of a row are appended to the sum.
+    """
     widest = rows.shape[1] // (folds * BANDS)
-    band = widest - 1 + widest % 2  # odd, so that a matrix's rows seldom fall on each other
+    band = widest - 1 + widest % 2  # odd, so that the rows of a matrix seldom line up
     stop = folds * BANDS * band
     bands = rows[:, :stop].reshape(len(rows), folds, BANDS, band).swapaxes(1, 2)
     sums = np.empty((len(rows), BANDS, 1, band), np.result_type(rows, float))
-    strips = 1 if rows.dtype == sums.dtype else 1 + rows.size // SHARE  # so as to widen few
+    # A narrower dtype is converted to double one strip at a time, to save memory.
+    strips = 1 if rows.dtype == sums.dtype else 1 + rows.size // BATCH
     step = 1 + band // strips
     with np.errstate(invalid="ignore"):  # each thread has its own setting
         for first in range(0, band, step):
             strip = np.s_[..., first : first + step]
-            widened = bands[strip].astype(sums.dtype, copy=False)  # sooner than matmul would
+            widened = bands[strip].astype(sums.dtype, copy=False)  # matmul converts more slowly
             np.matmul(_fold_weights(folds), widened, out=sums[strip])
     remainder = rows[:, stop:].astype(sums.dtype) / folds
     return np.concatenate([sums.reshape(len(rows), -1), remainder], axis=1)
 
 
-def _in_shares(function: Callable[[Array], Iterable[Any]], rows: Array) -> list[Any]:
-    """What the function gives for each row. It takes some at a time, on several cores."""
+def _in_batches(function: Callable[[Array], Iterable[Any]], rows: Array) -> list[Any]:
+    """Call `function` on batches of rows, in several threads, and list its result for each row."""
     found = len(rows) * [None]
 
     def fill(first: int, last: int) -> None:
         found[first:last] = function(rows[first:last])
 
-    products.in_threads(fill, len(rows), step=max(SHARE // (1 + rows.shape[1]), 1))
+    products.in_threads(fill, len(rows), step=max(BATCH // (1 + rows.shape[1]), 1))
     return found
 
 
 @cache
 def _directions(count: int) -> Array:
-    """Columns of Gaussian weights, by Box and Muller's formula; so small that no sum overflows."""
+    """Return a fixed count × 8 matrix of Gaussian weights, made by the Box-Muller transform.
+
+    The weights are divided by 8 · count, so that no weighted sum of `count` doubles overflows.
+    """
     u, v = _uniform(2, count, DIRECTIONS)
     return np.sqrt(-2 * np.log(u)) * np.cos(2 * np.pi * v) / (8 * count)
 
 
 @cache
 def _fold_weights(folds: int) -> Array:
-    """A row for each band. Each is 1/2 to 1 in magnitude at first, so none hides an entry."""
+    """Return fixed random weights for adding up `folds` segments, with a row for each band.
+
+    Each weight is between 1/2 and 1 in absolute value, divided by `folds`, so none hides an entry.
+    """
     centred = _uniform(BANDS, 1, folds) - 0.5
     return (centred + np.copysign(0.5, centred)) / folds
 
 
 def _uniform(*shape: int) -> Array:
-    """The same on every worker: between its versions, NumPy keeps only the raw stream as it is."""
+    """Return pseudo-random numbers between 0 and 1 that are the same on every machine.
+
+    We use the generator's raw bits, since NumPy may change its other streams between versions.
+    """
     return np.random.PCG64(0).random_raw(shape) / 2.0**64

@@ -16,11 +16,11 @@ from .received import Copy, Received, disagreement
 FLOAT_SLACK = 1 + 1e-9  # the bounds are floats, and so may be rounded down a little
 
 
-def judged(code: Code, received: Received, value: Array, misfits: Array) -> Array:
+def checked(code: Code, received: Received, value: Array, residuals: Array) -> Array:
     """The decoder's value as users get it, after a warning or a refusal where it might be wrong."""
     symbols, sizes = received.symbols, received.sizes
     _compare_copies(received.copies)
-    if misfits.any():
+    if residuals.any():
         raise ValueError(contradiction(symbols))
     over_integers = code.demand.sense == "integer"
     if over_integers and sizes is None:

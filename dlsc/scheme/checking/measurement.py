@@ -1,107 +1,134 @@
-"""Over the reals, the master measures the error of a result whose true value it never sees.
+"""The measurement: the master estimates the error of a real result without knowing the true one.
 
-Each answer carries a `sketch` S(W_k) of its messages, and S is linear. So for row j of the result,
+Each answer carries a sketch S(W_k) of its messages, and S is linear. So for row j of the result,
 
     S(result_j) - Σ_k f_jk S(W_k)  =  S(result_j - Σ_k f_jk W_k)  =  S(error_j),
 
-whatever caused the error. The master can compute the left side, and S keeps ratios of lengths
-roughly as they are. Each array's error is compared with the size of its terms, Σ_k |f_jk| ‖W_k‖,
-and never with the result, which may rightly be near 0. It may lose half of its type's digits.
+whatever caused the error. The master can compute the left side, and S roughly preserves ratios of
+norms. Each array's error is compared with the size of its *terms*, Σ_k |f_jk| ‖W_k‖. It is never
+compared with the result, which may rightly be near 0. Half of the dtype's digits may be lost.
 
-Where holders differ, there is no one W_k. Against a stale holder's own copy the error may even be
-0, so we try each holder's copies in turn, and take the worst.
+If the holders of a dataset disagree, there is no single W_k, and the error may even be 0 against a
+stale holder's own copy. So we try each holder's copies in turn, and take the largest error.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from ...algebra import Array
-from ..answers import sketched_parts
-from ..answers.sketch import by_part, combined, lengths, shortened
+from ...algebra.real import EPSILON
+from ...inputs.form import cut_into_arrays
+from ..answers.sketch import by_array, fold, norms, project
 from ..code import Code
 from .real_copies import Copies
-from .received import Received
+from .rehearsal import USUAL_FACTOR
 
-UNDERFLOW = 1e-316  # an error this small may be the sketch's own
-
-
-class Loss(NamedTuple):
-    """Of more digits than a type allows, in words."""
-
-    size: str
-    holders: str | None  # those whose copies differ most, if any do
+UNDERFLOW = 1e-316  # an error this small may come from computing the sketch itself
+MIXED_BY_PIECES = (
+    "the code cuts each message into {split} pieces and adds one piece to another, so a large "
+    "{what} spoils a small one: use design(..., max_split=1), or bring the {what}s to one scale"
+)
+UNEXPLAINED = (
+    "the result does not fit the answers' sketches: pass the symbols on unchanged and unrounded"
+)
 
 
 class Measurement:
-    """Its tables have a row for each row of F, and a column for each part: mostly, each array."""
+    """The error of a decoded value, as tables with a row per row of F and a column per array.
 
-    def __init__(self, code: Code, received: Received, value: Array) -> None:
-        self.F, self.form = code.F, received.form
-        self.copies = copies = Copies(code, received)
-        self.terms = np.abs(self.F) @ copies.lengths
-        self.allowed = np.abs(self.F) @ (np.sqrt(copies.precisions) * copies.lengths) + UNDERFLOW
+    Attributes:
+        errors: The norm of the sketch of the error.
+        terms: The size of the terms that the row adds up, Σ_k |f_jk| ‖W_k‖, in the same units.
+        allowed: The error at which half of the digits of the array's dtype are lost.
+    """
 
-        # A row is known if each of its terms has a sketch. An array whose terms are all 0 holds
-        # only what other arrays and rows have spilled into it, if there is anything to spill.
+    def __init__(self, code: Code, copies: Copies, value: Array) -> None:
+        self.F, self.split, self.copies = code.F, code.split, copies
+        self.terms = np.abs(self.F) @ copies.norms
+        self.allowed = np.abs(self.F) @ (np.sqrt(copies.precisions) * copies.norms) + UNDERFLOW
+
+        # A row can be measured only if each of its terms has a sketch.
         self.known_rows = np.count_nonzero(np.delete(self.F, copies.seen, axis=1), axis=1) == 0
+        # An array whose terms are all 0 holds only the rounding errors of other arrays and rows.
+        # If every sketch is 0, there are no such errors, so the symbols must have been changed.
         self.without_terms = (self.terms == 0) & self.known_rows[:, None] & copies.sketches.any()
         self.errors = self._worst_errors(value)
 
     def _worst_errors(self, value: Array) -> Array:
-        """Against the first copies; and then with each worker's put in their place, in turn."""
+        """Measure the error against each worker's copies of the messages, and keep the largest."""
         copies, of_messages = self.copies, self.copies.first_sketches.copy()
-        if not copies.parts:
-            return np.zeros_like(self.terms)
-        numbers = combined([shortened(value, part) for part in copies.parts])
-        error = by_part(numbers, copies.parts) - np.tensordot(self.F, of_messages, 1)
-        error[~self.known_rows] = 0  # there we see only how far other copies would move the row
+        numbers = project(fold(value, copies.lengths.tolist()))
+        error = by_array(numbers, copies.lengths) - np.tensordot(self.F, of_messages, 1)
+        error[~self.known_rows] = 0  # for those rows, we see only the effect of changing copies
         error[self.without_terms] = 0
-        worst = lengths(error)
-        if not copies.differ:
-            return worst
-        for n in np.unique(copies.workers):
+        worst = norms(error)
+        for n in np.unique(copies.workers) if copies.gaps.any() else ():
             own = copies.workers == n
             datasets, sketches = copies.datasets[own], copies.sketches[own]
             error -= np.tensordot(self.F[:, datasets], sketches - of_messages[datasets], 1)
             of_messages[datasets] = sketches
-            worst = np.maximum(worst, lengths(error))
+            worst = np.maximum(worst, norms(error))
         return worst
 
-    def loss(self) -> Loss | None:
-        """The worst, if some array has lost half of its digits."""
-        if (self.errors <= self.allowed).all():
-            return None
-        j, p = np.unravel_index((self.errors / self.allowed).argmax(), self.errors.shape)
-        name = sketched_parts.name(self.form, self.copies.parts[p])
-        row = f"In {name}, row {j + 1} of the result" if name else f"Row {j + 1} of the result"
-        if terms := self.terms[j, p]:
-            size = (
-                f"{row} is off by about {self.errors[j, p] / terms:.0e} times the size of its "
-                f"terms, where its type allows {self.allowed[j, p] / terms:.0e}"
-            )
-        else:
-            size = f"{row} should be 0, as all its terms are"
-        return Loss(size, self.copies.furthest_apart(int(p)))
-
     def clear_arrays_without_terms(self, value: Array) -> None:
-        """Make them exactly 0, as the gradient of a frozen layer should be."""
-        for p in np.flatnonzero(self.without_terms.any(axis=0)):
-            for start, stop in self.copies.parts[p]:
-                value[self.without_terms[:, p], start:stop] = 0
+        """Set to exactly 0 each array of `value` whose terms are all 0, such as a frozen layer."""
+        if self.without_terms.any():
+            arrays = cut_into_arrays(value, self.copies.lengths.tolist())
+            for array, rows in zip(arrays, self.without_terms.T, strict=True):
+                array[rows] = 0
 
-    @property
-    def is_complete(self) -> bool:
-        return bool(self.copies.parts) and bool(self.known_rows.all())
+    def warning(self, suspicion: str | None) -> str | None:
+        """Write the warning about the worst array that has lost half of its digits, if any has.
 
-    @property
-    def explains_misfits(self) -> bool:
-        """Spare answers cannot fit if copies differ. The error then tells whether that matters."""
-        return self.is_complete and self.copies.differ
+        `suspicion` is a cause that other checks have found, or None. If no array has lost that
+        many digits, it is returned as it is.
+        """
+        # A frame's error may fall on its smallest column. A sketch misses errors below EPSILON.
+        errors = np.maximum(self.errors, EPSILON * self.terms)
+        excess = errors / (self.allowed * self.copies.column_ratios + UNDERFLOW)
+        if (excess <= 1).all():
+            return suspicion
+        j, a = map(int, np.unravel_index(excess.argmax(), excess.shape))
+        text = f"{self._cause(j, a, suspicion)}. {self._sizes(j, a)}"
+        others = [b for b in np.flatnonzero((excess > 1).any(axis=0)).tolist() if b != a]
+        if others and (name := self.copies.name(others[0])):
+            text += f". Digits are also lost in {len(others)} more of the arrays, such as {name}"
+        return text
 
-    @property
-    def harmless_error(self) -> float:
-        """The relative error that even the finest type allows; 0 if we cannot tell."""
-        if not self.is_complete:
-            return 0
-        return float(np.sqrt(self.copies.precisions[self.copies.seen].min()))
+    def _cause(self, j: int, a: int, suspicion: str | None) -> str:
+        """Say what has probably caused the error of array `a` in row j, and how to cure it."""
+        copies, error = self.copies, self.errors[j, a]
+        if error <= self.allowed[j, a]:  # the frame as a whole is accurate, but not each column
+            return MIXED_BY_PIECES.format(split=self.split, what="column")
+        cause = copies.disagreement(a) or suspicion
+        is_from_own_copies = USUAL_FACTOR * copies.gaps[:, a].max() * self.terms[j, a] > error
+        if self.split == 1 or is_from_own_copies:
+            return cause or UNEXPLAINED
+
+        # Pieces carry errors from one array into another, so look at the other arrays too.
+        cause = cause or copies.disagreement(int(copies.gaps.max(axis=0).argmax()))
+        harmless_in_others = np.delete(self.allowed * copies.factors, a, axis=1).max(initial=0)
+        if error * copies.factors[a] > harmless_in_others:
+            return cause or UNEXPLAINED
+        mixed = MIXED_BY_PIECES.format(split=self.split, what="array")
+        return f"{mixed}. Also, {cause}" if cause else mixed
+
+    def _sizes(self, j: int, a: int) -> str:
+        """Say how large the error of array `a` in row j is, in relative and absolute terms."""
+        name, factors = self.copies.name(a), self.copies.factors
+        error, terms = self.errors[j, a] * factors[a], self.terms[j, a] * factors[a]
+        row = f"In {name}, row {j + 1} of the result" if name else f"Row {j + 1} of the result"
+        if not terms:
+            return f"{row} should be 0, as all its terms are"
+        if self.errors[j, a] <= self.allowed[j, a]:
+            return (
+                f"{row} has terms of size {terms:.0e}, but its smallest column is only "
+                f"{self.copies.column_ratios[a]:.0e} times its largest, and may have lost half of "
+                "its digits or more"
+            )
+        text = (
+            f"{row} is off by about {self.errors[j, a] / self.terms[j, a]:.0e} times the size of "
+            f"its terms, where its type allows {self.allowed[j, a] / self.terms[j, a]:.0e}. The "
+            f"error has size {error:.0e}, and the terms {terms:.0e}"
+        )
+        largest = (self.terms[j] * factors).max()
+        return f"{text}; the terms of the largest array have size {largest:.0e}" if name else text

@@ -1,78 +1,90 @@
-"""Over the reals: what the sketches say about the messages, and about holders who differ."""
-
-from itertools import groupby
+"""`Copies`: what the sketches in real answers say about the size of each array, and its holders."""
 
 import numpy as np
 
 from ...algebra import Array
 from ...algebra.real import ROUNDING
-from ..answers import sketched_parts
-from ..answers.sketch import by_part, lengths
-from ..answers.sketched_parts import DIRECTIONS, Part
+from ..answers.sketch import by_array, norm_factors, norms
 from ..code import Code
-from .received import Copy, Received, disagreement
+from .received import Received, disagreement
 
 
 class Copies:
-    """Its tables have a row for each copy or for each dataset, and a column for each part."""
+    """The sketches that came with real answers, as tables with a column for each array.
+
+    A *copy* is the message of one dataset as one of its holders computed it. All norms here are
+    norms of sketches; multiplied by `factors`, they estimate the norms of the arrays themselves.
+
+    Attributes:
+        workers, datasets, sketches: The holder, the dataset's index and the sketch of each copy.
+        first_sketches: For each of the K datasets, the sketch of its first copy, or else zeros.
+        norms, precisions: For each dataset, the largest norm and machine epsilon among its copies.
+        gaps: For each copy, its distance from the first copy, relative to the dataset's norm.
+        column_ratios: For each array, the least of its `Sketch.column_ratios`, or else 1.
+        seen: The indices of the datasets that have a sketch.
+        is_complete: Whether every dataset that the answers use has a sketch.
+    """
 
     def __init__(self, code: Code, received: Received) -> None:
-        self._code, self._form, self._copies = code, received.form, received.copies
+        self._K, self._form = code.K, received.form
+        layouts = {copy.sketch.lengths for copy in received.copies}
+        lengths = layouts.pop() if len(layouts) == 1 else ()
+        # If a user has cut the answers short, their sketches describe other messages.
+        are_usable = sum(lengths) == self._form.length > 0
+        self._copies = received.copies if are_usable else []
+        self.lengths = np.array(lengths if are_usable else (), int)
+        self.factors = norm_factors(self.lengths)
 
-        # For each copy.
+        sketches = [copy.sketch for copy in self._copies]
         self.workers = np.array([copy.worker for copy in self._copies], int)
         self.datasets = np.array([copy.dataset - 1 for copy in self._copies], int)
-        self.parts, self.sketches, precisions = _tables(self._copies, self._form.length)
+        self.sketches = by_array(np.array([sketch.numbers for sketch in sketches]), self.lengths)
+        self.column_ratios = np.ones(len(self.lengths))
+        for sketch in sketches:
+            for a, ratio in sketch.column_ratios:
+                self.column_ratios[a] = min(self.column_ratios[a], ratio)
 
-        # For each dataset; 0 where no copy has a sketch.
         self.seen, first_places = np.unique(self.datasets, return_index=True)
+        used = code.uses[[n - 1 for n in received.symbols]].any(axis=0)
+        self.is_complete = are_usable and len(self.seen) == np.count_nonzero(used)
         self.first_sketches = np.zeros((code.K, *self.sketches.shape[1:]), self.sketches.dtype)
         self.first_sketches[self.seen] = self.sketches[first_places]
-        self.lengths = self._largest_of_holders(lengths(self.sketches))
-        self.precisions = self._largest_of_holders(precisions)
+        self.norms = self._largest_by_dataset(norms(self.sketches))
+        self.precisions = self._largest_by_dataset(np.array([s.precisions for s in sketches]))
 
-        # How far each copy is from the first. Equal copies' sketches may differ in a last digit.
-        gaps = lengths(self.sketches - self.first_sketches[self.datasets])
-        self._gaps = np.where(gaps > ROUNDING * self.lengths[self.datasets], gaps, 0)
-        self.differ = bool(self._gaps.any())
+        sizes = self.norms[self.datasets]
+        distances = norms(self.sketches - self.first_sketches[self.datasets])
+        self.gaps = distances / np.where(sizes > 0, sizes, 1)
+        self.gaps[self.gaps <= ROUNDING] = 0  # sketches of equal copies may differ in a last digit
 
-    def furthest_apart(self, p: int) -> str | None:
-        """In words, the two holders who differ most in part p; None if all agree."""
-        sizes = self.lengths[self.datasets]
-        relative_gaps = self._gaps / np.where(sizes > 0, sizes, 1)
-        if self._code.split > 1 and not self._gaps[:, p].any():  # pieces mix one part into another
-            p = int(relative_gaps.max(axis=0).argmax())
-        c = self._gaps[:, p].argmax()
-        if not self._gaps[c, p]:
+    def name(self, a: int) -> str:
+        """Return the subscripts that pick array `a` from a message, such as "['bias']".
+
+        The text is empty if a message is a single array, or has been flattened by the user.
+        """
+        return self._form.names[a] if len(self._form.paths) == len(self.lengths) else ""
+
+    def disagreement(self, a: int) -> str | None:
+        """Say which two holders differ most in their copies of array `a`; None if all agree."""
+        c = (self.gaps[:, a] * self.norms[self.datasets, a]).argmax()
+        gap, k = self.gaps[c, a], self.datasets[c]
+        if not gap:
             return None
-        first = np.argmax(self.datasets == self.datasets[c])
-        name = sketched_parts.name(self._form, self.parts[p])
-        copies = f"their copies of {name}" if name else "their copies"
+        first = np.argmax(self.datasets == k)
+        copies = f"their copies of {self.name(a)}" if self.name(a) else "their copies"
         how = (
-            f"{copies} differ by a relative {relative_gaps[c, p]:.0e}. If that is only rounding, "
-            "compute in a wider type, or add another answer"
+            f"{copies} differ by a relative {gap:.0e}, or {gap * self.norm(k, a):.0e} in absolute "
+            "size. If that is only rounding, compute in a wider type or add another answer; but "
+            "if the true value is 0, leave that array out, or filter dlsc.AccuracyWarning"
         )
         return disagreement(self._copies[first], self._copies[c], how)
 
-    def _largest_of_holders(self, of_copies: Array) -> Array:
-        of_datasets = np.zeros((self._code.K, len(self.parts)))
-        np.maximum.at(of_datasets, self.datasets, of_copies)
-        return of_datasets
+    def norm(self, k: int, a: int) -> float:
+        """Estimate the Euclidean norm of array `a` in the message of the dataset with index k."""
+        return float(self.norms[k, a] * self.factors[a])
 
-
-def _tables(copies: list[Copy], length: int) -> tuple[tuple[Part, ...], Array, Array]:
-    """The parts that all workers have sketched, and each copy's sketch and precision of them."""
-    by_worker = groupby(copies, key=lambda copy: copy.worker)
-    answers = [[copy.sketch for copy in own] for _, own in by_worker]
-    if not answers:
-        return (), np.zeros((0, 0, DIRECTIONS)), np.zeros((0, 0))
-    parts = sketched_parts.common([sketches[0].parts for sketches in answers], length)
-    numbers, precisions = [], []
-    for sketches in answers:
-        own_parts = sketches[0].parts
-        places = {part: p for p, part in enumerate(own_parts)}
-        kept = [places[part] for part in parts]
-        own_numbers = np.array([sketch.numbers for sketch in sketches])
-        numbers.append(by_part(own_numbers, own_parts)[:, kept])
-        precisions.append(np.array([sketch.precisions for sketch in sketches])[:, kept])
-    return parts, np.concatenate(numbers), np.concatenate(precisions)
+    def _largest_by_dataset(self, by_copy: Array) -> Array:
+        """Reduce a table with a row for each copy to one with the maxima for each dataset."""
+        by_dataset = np.zeros((self._K, len(self.lengths)))
+        np.maximum.at(by_dataset, self.datasets, by_copy)
+        return by_dataset

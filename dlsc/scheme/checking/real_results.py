@@ -1,8 +1,11 @@
-"""After decoding over the reals: how many digits of the value can be trusted?
+"""Checks on a value that was decoded in floating point: how many of its digits can be trusted?
 
-Two things tell. The `rehearsal` foresees what rounding does with these workers and with messages of
-these sizes. It needs no sketches, chooses among spare answers, and refuses where waiting for
-another answer may help. The `measurement` then reads the error that the value really has.
+Each array of a message is judged alone, in two steps. The `rehearsal` predicts the rounding error.
+It chooses among spare answers, and refuses a result for which another answer may help. The
+`measurement` then estimates the error that the value really has, whatever its cause.
+
+Both take the sizes of the arrays from the answers' sketches. If sketches are missing, the rehearsal
+treats a whole message as one array, whose size is in `Answer.sizes`.
 """
 
 from collections.abc import Collection
@@ -10,80 +13,132 @@ from collections.abc import Collection
 import numpy as np
 
 from ...algebra import Array
+from ...algebra.real import EPSILON
 from ...notation import braces
 from ...paper.code import NotDecodable
 from ..code import Code
-from ..errors import contradiction, warn
+from ..errors import AccuracyWarning, contradiction, warn
 from ..verification import REFUSE_ABOVE, WARN_ABOVE
 from .measurement import Measurement
+from .real_copies import Copies
 from .received import Received
-from .rehearsal import BADLY_CONDITIONED, NEAR_OVERFLOW, Rehearsal, best_subset, rehearse
+from .rehearsal import USUAL_FACTOR, Rehearsal, best_rehearsal, simulate
 
-ZERO_FACTOR = 1e4  # times the rehearsal's error: an entry below it is taken for an exact zero
-UNEXPLAINED = (
-    "the result does not fit the answers' sketches: pass the symbols on unchanged and unrounded, "
-    "and bring the arrays of all messages to one scale"
-)
+NEAR_OVERFLOW = 1e200  # with a term this large, one row may overflow while the others do not
+CONTRADICTS_FROM = 1e-10  # a smaller relative residual may be mere rounding, in a long message
+ZERO_FACTOR = 1e4  # an entry below this many times its predicted error may be an exact zero
+BETTER_CODE = "add another answer, or use design or a finite field"
 
 
-def judged(code: Code, received: Received, value: Array, misfits: Array) -> Array:
-    """The decoder's value, or a better one, after a warning or a refusal if it may be wrong."""
-    symbols, precisions = received.symbols, received.precisions
-    sizes = np.ones(code.K) if received.sizes is None else received.sizes  # or taken to be alike
-    _check_finite(code, symbols, value, sizes)
-    with_all = rehearse(code, precisions, sizes)
-    best = best_subset(code, precisions, sizes, with_all)
-    _refuse_if_hopeless(best.error, symbols, best.advice)
-    if best is not with_all:
-        value, _ = code.decode({n: symbols[n] for n in best.workers})
-    _clear_rows_without_terms(code, value, sizes, best)
+def checked(code: Code, received: Received, value: Array, residuals: Array) -> Array:
+    """Check the `value` and `residuals` that `Code.decode` gave, and return the value to use.
 
-    measurement = Measurement(code, received, value)
-    measurement.clear_arrays_without_terms(value)
-    doubt = None
-    if (misfits > with_all.honest_misfits).any() and not measurement.explains_misfits:
-        doubt = contradiction(symbols)
-    elif best.error > max(WARN_ABOVE, measurement.harmless_error):
-        doubt = _badly_conditioned(best.error, symbols, best.advice)
+    The value is decoded again from fewer answers if that is more accurate. If half of the digits
+    may be lost, there is a warning; if three quarters, `NotDecodable` is raised.
+    """
+    workers, precisions = list(received.symbols), received.precisions
+    whole_sizes = (np.ones(code.K) if received.sizes is None else received.sizes)[:, None]
+    _check_finite(code, workers, value, whole_sizes)
+    copies = Copies(code, received)
+    sizes = copies.norms if copies.is_complete else whole_sizes
+    rehearsal = best_rehearsal(code, precisions, sizes)
+    if not rehearsal.error <= REFUSE_ABOVE:  # true for a NaN too
+        worst = int(rehearsal.errors.argmax())
+        raise NotDecodable(_prediction(received, copies, rehearsal, sizes, worst), workers)
+    if rehearsal.workers != workers:
+        value, _ = code.decode({n: received.symbols[n] for n in rehearsal.workers})
+    _clear_rows_without_terms(code, precisions, whole_sizes, value)
 
-    if loss := measurement.loss():
-        warn(f"{loss.holders or doubt or UNEXPLAINED}. {loss.size}")
-    elif doubt:
-        warn(doubt)
+    # Spare answers cannot agree if the holders' copies differ. The measurement then decides alone.
+    is_explained = copies.is_complete and copies.gaps.any()
+    # A predicted error is no reason to warn if the array's own dtype has too few digits to show it.
+    harmless = np.sqrt(copies.precisions[copies.seen].min(axis=0)) if copies.is_complete else 0
+    harmful = rehearsal.errors * (rehearsal.errors > np.maximum(harmless, WARN_ABOVE))
+    text = None
+    if not is_explained and _exceed_rounding(code, precisions, whole_sizes, residuals):
+        text = contradiction(workers)
+    elif harmful.any():
+        text = _prediction(received, copies, rehearsal, sizes, int(harmful.argmax()))
+    if len(copies.seen):
+        measurement = Measurement(code, copies, value)
+        measurement.clear_arrays_without_terms(value)
+        text = measurement.warning(suspicion=text)
+    if text:
+        warn(text, AccuracyWarning)
     return value
 
 
-def judge(error: float, workers: Collection[int]) -> None:
-    """For a code alone: warn where half of the digits may be lost, and refuse at three quarters."""
-    _refuse_if_hopeless(error, workers, BADLY_CONDITIONED)
+def check_conditioning(error: float, workers: Collection[int]) -> None:
+    """Warn or refuse if the relative rounding `error` of decoding from these workers is large."""
+    text = _badly_conditioned("", workers, error, BETTER_CODE)
+    if not error <= REFUSE_ABOVE:
+        raise NotDecodable(text, workers)
     if error > WARN_ABOVE:
-        warn(_badly_conditioned(error, workers, BADLY_CONDITIONED))
+        warn(text, AccuracyWarning)
 
 
-def _refuse_if_hopeless(error: float, workers: Collection[int], advice: str) -> None:
-    if not error <= REFUSE_ABOVE:  # a NaN too
-        raise NotDecodable(_badly_conditioned(error, workers, advice), workers)
+def _prediction(
+    received: Received, copies: Copies, rehearsal: Rehearsal, sizes: Array, a: int
+) -> str:
+    """Say what error the rehearsal predicts for array `a`, and which cure fits its cause.
+
+    `sizes` is the table that was rehearsed, with a row per dataset and a column per array.
+    """
+    name, factor = (copies.name(a), copies.factors[a]) if copies.is_complete else ("", 1)
+    error, own = rehearsal.errors[a], sizes[:, a] * factor
+    if error <= USUAL_FACTOR * rehearsal.error_of_code:
+        advice = BETTER_CODE
+    elif max(received.precisions[n] for n in rehearsal.workers) > EPSILON:
+        advice = "keep the answers in double precision"
+    else:
+        advice = (
+            f"the sizes range from {own[own > 0].min():.0e} to {own.max():.0e}, so try other "
+            f"workers, or bring the messages, the largest being W{own.argmax() + 1}, to one scale"
+        )
+    return _badly_conditioned(name, received.symbols, error, advice)
 
 
-def _badly_conditioned(error: float, workers: Collection[int], advice: str) -> str:
+def _badly_conditioned(name: str, workers: Collection[int], error: float, advice: str) -> str:
     return (
-        f"decoding from workers {braces(workers)} is badly conditioned, with a relative error "
-        f"near {error:.0e}: {advice}"
+        f"{f'decoding {name}'.strip()} from workers {braces(workers)} is badly conditioned, with a "
+        f"relative error near {error:.0e}: {advice}"
     )
 
 
 def _check_finite(code: Code, workers: Collection[int], value: Array, sizes: Array) -> None:
-    """A NaN in an answer spoils every row of its block, so one row often tells for all."""
+    """Refuse a decoded value that has a NaN or an infinity. `sizes` are those of the messages.
+
+    A NaN in an answer spoils every row of its block, so it is often enough to look at one row.
+    """
     largest_coefficient = max(float(np.abs(code.F).max()), 1)
     may_overflow = sizes.max() > NEAR_OVERFLOW / largest_coefficient
-    telling = value if may_overflow or len(code.systems) > 1 else value[0]
-    if not np.isfinite(telling).all():
+    examined = value if may_overflow or len(code.systems) > 1 else value[0]
+    if not np.isfinite(examined).all():
         raise NotDecodable("the answers overflow or hold NaN: scale the messages down", workers)
 
 
-def _clear_rows_without_terms(code: Code, value: Array, sizes: Array, rehearsal: Rehearsal) -> None:
-    """Such a row holds nothing but other rows' rounding, and is made exactly 0."""
-    has_terms = np.abs(code.F) @ sizes > 0
-    for j in np.flatnonzero(~has_terms):
-        is_rounding = np.abs(value[j]) <= ZERO_FACTOR * rehearsal.row_errors[j]
-        value[j, is_rounding] = 0
+def _exceed_rounding(
+    code: Code, precisions: dict[int, float], sizes: Array, residuals: Array
+) -> bool:
+    """Tell whether the parity checks on spare answers have larger `residuals` than rounding gives.
+
+    `precisions` has the machine epsilon of each worker's symbols, and `sizes` a row per message.
+    """
+    if not residuals.any():
+        return False
+    _, expected = simulate(code, precisions, sizes)
+    margin = max(CONTRADICTS_FROM / max(precisions.values()), USUAL_FACTOR)
+    return bool((residuals > margin * expected).any())
+
+
+def _clear_rows_without_terms(
+    code: Code, precisions: dict[int, float], sizes: Array, value: Array
+) -> None:
+    """Remove the rounding errors from each row of `value` that combines only messages of zeros.
+
+    This needs no sketches, only the `sizes` of the messages and the `precisions` of the symbols.
+    """
+    without_terms = np.abs(code.F) @ sizes == 0
+    if without_terms.any():
+        errors, _ = simulate(code, precisions, sizes)
+        value[without_terms & (np.abs(value) <= ZERO_FACTOR * errors)] = 0

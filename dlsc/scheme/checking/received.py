@@ -77,15 +77,31 @@ def _by_worker(code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> di
         n = label(answer.worker, "worker", code.N)
         if n in answers:
             raise ValueError(f"worker {n} answered twice: pass each worker's answer once")
+        _check_attributes(answer, count=len(code.assignment[n]))
         answers[n] = answer
     return dict(sorted(answers.items()))
+
+
+def _check_attributes(answer: Answer, count: int) -> None:
+    """Refuse an answer that was rebuilt wrongly. Its worker holds `count` datasets."""
+    if count and answer.form is None:
+        raise ValueError(
+            f"the answer of worker {answer.worker} has no form: give Answer the form of the "
+            "original answer, or shape= with the shape of one message"
+        )
+    for name, items in ("sizes", answer.sizes), ("sketches", answer.sketches):
+        if items is not None and len(items) != count:
+            raise ValueError(
+                f"the answer of worker {answer.worker} has {len(items)} {name} for {count} "
+                "datasets: pass them on unchanged, or leave them out"
+            )
 
 
 def _common_form(answers: dict[int, Answer]) -> Form:
     """Of the messages, on which all workers must agree."""
     first = min(answers)
     form = answers[first].form
-    assert form is not None  # these workers hold datasets
+    assert form is not None  # see `_check_attributes`
     for n, answer in answers.items():
         assert answer.form is not None
         form = form.common(answer.form, owners=(f"worker {first}", f"worker {n}"))
@@ -97,9 +113,9 @@ def _symbols(code: Code, answer: Answer, form: Form) -> Array:
     symbols = elements(code.field, answer.symbols, f"X{n}")
     piece_length = (form.length + code.split - 1) // code.split
     due = code.counts[n - 1], piece_length
-    if symbols.shape != due:
+    if symbols.shape != due and (symbols.size or 0 not in due):  # [] is any empty matrix
         raise ValueError(f"X{n} has shape {symbols.shape}, not {due}: pass it on unchanged")
-    return symbols
+    return symbols.reshape(due)
 
 
 def _copies(code: Code, answers: dict[int, Answer]) -> list[Copy]:

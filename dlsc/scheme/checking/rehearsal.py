@@ -1,10 +1,11 @@
-"""Over the reals: what will rounding do, with these workers and messages of these sizes?
+"""The rehearsal: predict the rounding error of a real result by decoding random messages.
 
-Short random messages of the same sizes as the true ones are encoded, rounded as the answers were,
-and decoded. Each row's error is judged beside that row's own terms.
+Short random messages, as large as the true ones, are encoded, rounded as the answers were, and
+decoded. Each array is rehearsed as if it were the whole message. The error of a row is compared
+with the size of that row's terms, Σ_k |f_jk| · (size of W_k).
 
-A spare answer can make the value worse: it may be coarsely rounded, or hold a huge message that the
-others need not touch. So where digits would be lost, we rehearse with fewer answers too.
+A spare answer can make the result worse: it may be coarsely rounded, or involve a huge message that
+the other answers do not. So if digits would be lost, we rehearse with fewer answers too.
 """
 
 from collections.abc import Iterator
@@ -14,70 +15,76 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra import Array
-from ...algebra.real import EPSILON
-from ...inputs.numbers import magnitudes
 from ..assignment import mask
 from ..code import Code
 from ..verification import WARN_ABOVE
 
-REHEARSED = 8  # symbols of each piece: enough for the order of magnitude of the worst error
-SUBSETS = 32  # of each size, that are rehearsed; there may be too many to try them all
-NEAR_OVERFLOW = 1e200  # from a term of this size on, one row may overflow while the others do not
-USUAL_FACTOR = 100  # by which an error may pass its estimate by chance
-CONTRADICTS_FROM = 1e-10  # a relative misfit below this may be rounding, on long messages
-BADLY_CONDITIONED = "add another answer, or use design or a finite field"
+REHEARSED = 8  # symbols in each piece of an array: enough for the error's order of magnitude
+BATCH = 2**22  # symbols that are rehearsed at once, which bounds the memory
+SUBSETS = 32  # the most sets of workers of one size that are rehearsed
+SAFE_EXPONENT = 600  # sizes are scaled into 2^-600 … 2^600, far from underflow and overflow
+USUAL_FACTOR = 100  # an error may exceed its estimate by this factor through chance alone
 
 
 class Rehearsal(NamedTuple):
-    """What to expect of one set of workers."""
+    """The rounding errors to expect when decoding from one set of workers.
+
+    Attributes:
+        workers: The labels of those workers.
+        errors: For each array, the largest relative error of any row of the result.
+        error_of_code: The relative error that the code has even if all messages are equally large.
+    """
 
     workers: list[int]
-    error: float  # relative, of the worst row
-    advice: str  # on how to lower it
-    row_errors: Array  # absolute
-    honest_misfits: Array  # the most that rounding can add to each block's checks on spare rows
+    errors: Array
+    error_of_code: float
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
 
 
-def rehearse(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsal:
-    """For the workers in `precisions`, which must be able to decode."""
-    workers, rng = sorted(precisions), np.random.default_rng(0)
-    scale = max(sizes.max() / NEAR_OVERFLOW, 1)  # or the rehearsal alone might overflow
-    sizes = sizes / scale
-    W = sizes[:, None] * rng.uniform(-1, 1, (code.K, REHEARSED * code.split))
+def simulate(code: Code, precisions: dict[int, float], sizes: Array) -> tuple[Array, Array]:
+    """Encode and decode random messages, and return the absolute errors.
+
+    Args:
+        code: The code, over the reals.
+        precisions: {worker: machine epsilon of its symbols}, for workers that can decode.
+        sizes: How large to make the messages, with a row per dataset and a column per array.
+
+    Returns:
+        The largest error, with a row per row of F and a column per array; and the largest residual
+        of each block's parity checks, which is meaningful only for a single array.
+    """
+    rng, arrays = np.random.default_rng(0), sizes.shape[1]
+    _, exponents = np.frexp(sizes.max(axis=0))
+    shifts = exponents - np.clip(exponents, -SAFE_EXPONENT, SAFE_EXPONENT)
+    # All arrays get the same random numbers, so no array's prediction depends on the others.
+    pattern = rng.uniform(-1, 1, (code.K, code.split, 1, REHEARSED))
+    W = pattern * np.ldexp(sizes, -shifts)[:, None, :, None]
     symbols = {}
-    for n in workers:
-        pieces = W[code.assignment.held[n - 1]].reshape(-1, REHEARSED)
+    for n in sorted(precisions):
+        pieces = W[code.assignment.held[n - 1]].reshape(-1, arrays * REHEARSED)
         sent = code.encoder(n).matrix @ pieces
-        symbols[n] = sent + sent * precisions[n] * rng.uniform(-1, 1, sent.shape)
-    value, misfits = code.decode(symbols)
-
-    row_errors = magnitudes(value - code.F @ W)
-    terms = np.abs(code.F) @ sizes  # the sum of the magnitudes of each row's terms
-    error = (row_errors[terms > 0] / terms[terms > 0]).max(initial=0)
-
-    # If digits are lost, the advice depends on the cause: the code, the type, or the scales.
-    error_of_code = code.error(mask(workers, code.N), keep_solution=True) or 0.0
-    if error <= USUAL_FACTOR * error_of_code:
-        error, advice = max(error, error_of_code), BADLY_CONDITIONED
-    elif max(precisions.values()) > EPSILON:
-        advice = "keep the answers in double precision"
-    else:
-        advice = f"bring the messages, the largest being W{sizes.argmax() + 1}, to one scale"
-    margin = max(CONTRADICTS_FROM / max(precisions.values()), USUAL_FACTOR)
-    return Rehearsal(workers, error, advice, row_errors * scale, margin * misfits * scale)
+        rounding = precisions[n] * rng.uniform(-1, 1, (len(sent), REHEARSED))
+        symbols[n] = sent + sent * np.tile(rounding, arrays)
+    value, residuals = code.decode(symbols)
+    errors = np.abs(value - code.F @ W.reshape(code.K, -1))
+    worst = errors.reshape(code.Kc, *W.shape[1:]).max(axis=1).max(axis=-1)
+    return np.ldexp(worst, shifts), np.ldexp(residuals, shifts.max())
 
 
-def best_subset(
-    code: Code, precisions: dict[int, float], sizes: Array, with_all: Rehearsal
-) -> Rehearsal:
-    """All the workers, or the first subset, that lose few digits; or else the best of those."""
-    best = with_all
-    if best.error <= WARN_ABOVE:
-        return best
-    for workers in _subsets(code, precisions, sizes):
+def best_rehearsal(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsal:
+    """Choose the workers to decode from, and predict their error. Arguments are as for `simulate`.
+
+    All the workers are used if they lose few digits. Otherwise we take the first subset that does,
+    or failing that, the set with the least error.
+    """
+    best = _rehearse(code, precisions, sizes)
+    for workers in _subsets(code, precisions, sizes) if not best.error <= WARN_ABOVE else ():
         if code.error(mask(workers, code.N), keep_solution=True) is None:
             continue
-        rehearsal = rehearse(code, {n: precisions[n] for n in workers}, sizes)
+        rehearsal = _rehearse(code, {n: precisions[n] for n in workers}, sizes)
         if rehearsal.error < best.error:
             best = rehearsal
         if best.error <= WARN_ABOVE:
@@ -85,11 +92,27 @@ def best_subset(
     return best
 
 
+def _rehearse(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsal:
+    """Predict the relative error of each array. The arguments are as for `simulate`."""
+    step = 1 + BATCH // (max(code.K, code.Kc) * code.split * REHEARSED)
+    batches = [sizes[:, first : first + step] for first in range(0, sizes.shape[1], step)]
+    absolute = np.concatenate([simulate(code, precisions, batch)[0] for batch in batches], axis=1)
+    terms = np.abs(code.F) @ sizes
+    errors = (absolute / np.where(terms > 0, terms, np.inf)).max(axis=0)
+    error_of_code = code.error(mask(precisions, code.N), keep_solution=True) or 0.0
+    return Rehearsal(sorted(precisions), np.maximum(errors, error_of_code), error_of_code)
+
+
 def _subsets(code: Code, precisions: dict[int, float], sizes: Array) -> Iterator[tuple[int, ...]]:
-    """Sets of Nr workers, and then all but one. Those whose answers round least come first."""
+    """Yield subsets of the workers in `precisions`: sets of Nr, and then sets that omit one worker.
+
+    The workers whose answers have the smallest rounding errors are tried first.
+    """
+    largest = sizes.max(axis=0)
+    relative_sizes = sizes / np.where(largest > 0, largest, 1)
 
     def rounding(n: int) -> float:
-        return precisions[n] * sizes[code.uses[n - 1]].max(initial=0)
+        return precisions[n] * relative_sizes[code.uses[n - 1]].max(axis=0, initial=0).sum()
 
     ranked = sorted(precisions, key=rounding)
     all_but_one = len(ranked) - 1

@@ -37,7 +37,7 @@ class Decoder:
     def apply(self, solution: Solution, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
         """Apply the solution for some workers to their symbols. See `Code.decode`."""
         workers = sorted(symbols)
-        delivered, misfits = [], []
+        delivered, residuals = [], []
         rows_used = dict.fromkeys(workers, 0)  # an answer has its rows block after block
         for system, matrix in zip(self.systems, solution.matrices, strict=True):
             arrived = []
@@ -49,8 +49,8 @@ class Decoder:
             pieces, checks = np.split(product, [len(system.target)])
             length = system.pieces * product.shape[1]
             delivered.append(pieces.reshape(len(system.demand), length))
-            misfits.append(np.abs(checks).max(initial=0))
-        return self._assembly(delivered), np.array(misfits, float)
+            residuals.append(np.abs(checks).max(initial=0))
+        return self._assembly(delivered), np.array(residuals, float)
 
     @cached_property
     def solution(self) -> Callable[[tuple[int, ...]], Solution | None]:

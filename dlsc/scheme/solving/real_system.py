@@ -27,9 +27,9 @@ class RealSystem(System):
         never_heard = target.any(axis=0) & ~arrived.any(axis=0)  # however small its weight is
         if D is None or never_heard.any():
             return None, np.inf
-        misfit = np.linalg.norm(D @ arrived - target, axis=1)
+        residual = np.linalg.norm(D @ arrived - target, axis=1)
         rounding = EPSILON * np.linalg.norm(D, axis=1)
-        error = (misfit + rounding).max(initial=0)
+        error = (residual + rounding).max(initial=0)
         return D * self._scales[:, kept], float(error)
 
     def error(self, present: Array) -> float:

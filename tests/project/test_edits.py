@@ -8,6 +8,7 @@
 `inputs` maps the left side of an assignment in a visible cell to its new right side. An edit has
 one of two outcomes. Either it is `refused` with those words, or it runs to the end and `shows` a
 list of texts among the outputs. No long residue may be among them, unless `long_numbers = true`.
+The solutions of the exercises count as the chapter's last cells, and must still pass.
 
 To be quick, this runs only the cells that an edit reaches and those that they need, in this
 process, and builds their figures without rendering them.
@@ -24,6 +25,7 @@ import pytest
 from project.test_chapters import global_names
 
 from tools.execute import NOTEBOOKS, ROOT, is_folded
+from tools.nbval_plugin import solutions
 
 TABLES = sorted(Path(__file__).with_name("edits").glob("*.toml"))
 EDITS = [edit for table in TABLES for edit in tomllib.loads(table.read_text("utf-8"))["edit"]]
@@ -32,10 +34,9 @@ LONG_NUMBER = re.compile(r"(?<![\d.])\d{7,}")
 CELL = "<cell>"
 
 
-def code_cells(chapter):
+def code_cells(notebook):
     """The chapter's code cells, except the one that sets up Matplotlib for a kernel."""
-    (path,) = [path for path in NOTEBOOKS if path.name.startswith(chapter)]
-    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     return [cell for cell in code if "%matplotlib" not in cell.source]
 
 
@@ -100,8 +101,11 @@ def test_a_reader_changes_an_input(edit, capsys, monkeypatch):
     assert bool(edit.get("refused")) != bool(edit.get("shows")), "give one outcome"
     plt.switch_backend("Agg")
     monkeypatch.setattr(plt, "show", lambda: None)
-    cells = code_cells(edit["chapter"])
+    (path,) = [path for path in NOTEBOOKS if path.name.startswith(edit["chapter"])]
+    notebook = nbformat.read(path, 4)
+    cells = code_cells(notebook)
     edited = [retype(cells, left, right) for left, right in edit["inputs"].items()]
+    cells += [nbformat.v4.new_code_cell(source) for source in solutions(notebook)]
 
     if "refused" in edit:
         with pytest.raises((ValueError, TypeError), match=re.escape(edit["refused"])) as refusal:

@@ -10,7 +10,7 @@ from project.test_chapters import cells, global_names
 
 from tools.execute import NOTEBOOKS, is_folded
 
-WITH_AN_EXAMPLE = NOTEBOOKS[1:7]
+WITH_AN_EXAMPLE = NOTEBOOKS[:7]
 # A folded cell may define the field and the paper's printed values for the visible ones.
 TAKEN_AS_KNOWN = re.compile(r"GF|printed(_\w+)?")
 every_chapter = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -41,5 +41,5 @@ def test_no_code_stands_above_the_input_of_the_opening_example(path):
     chapter = nbformat.read(path, 4)
     first = cells(chapter, "code")[0]
     above = chapter.cells[chapter.cells.index(first) - 1]
-    assert re.search(r"^## (Example|Remark|Section) ", above.source, re.MULTILINE)
+    assert re.search(r"^## (Figure|Example|Remark|Section) ", above.source, re.MULTILINE)
     assert not is_folded(first)

@@ -120,7 +120,7 @@ class Master:
             TimeoutError: If the timeout passes. It names the workers that have not answered.
             ValueError: If `timeout` is not a positive number, or `decode` refuses the answers, as
                 when two workers computed different messages from one dataset. Over the reals,
-                differing messages give a `RuntimeWarning` instead.
+                differing messages give an `AccuracyWarning` instead.
             TypeError: If the arguments cannot be pickled, or `compute` returns what NumPy cannot
                 convert to numbers, such as a tensor that requires a gradient.
             RuntimeError: If the master is closed, or is running a round in another thread.

@@ -166,9 +166,9 @@ def test_a_round_asks_only_once_whether_a_set_suffices(master, monkeypatch, tmp_
     asked, error = [], SCHEME.code.error
     poll = Mock(wraps=master._crew.look)  # called once in each pass of the round's loop
 
-    def watched(present):
+    def watched(present, **options):
         asked.append(tuple(np.flatnonzero(present) + 1))
-        return error(present)
+        return error(present, **options)
 
     monkeypatch.setattr(type(SCHEME.code), "error", staticmethod(watched))
     monkeypatch.setattr(master._crew, "look", poll)

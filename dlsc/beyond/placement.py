@@ -119,8 +119,8 @@ def _layers(N: int, copies: int) -> Array:
     return np.array(sorted(layers))
 
 
-def _even_mixes(groups_in_layer: Array, rounds: int, keep: int) -> Array:
-    """Choose how often to use each layer of an assignment, with `rounds` layers in all.
+def _even_mixes(groups_in_layer: Array, layers: int, keep: int) -> Array:
+    """Choose how often to use each layer of an assignment, with `layers` layers in all.
 
     A layer is N datasets, and layer i spreads them over `groups_in_layer[i]` sets of holders. Each
     row of the result is one choice, with a count for each layer. We add one layer at a time, and
@@ -129,7 +129,7 @@ def _even_mixes(groups_in_layer: Array, rounds: int, keep: int) -> Array:
     """
     one_more = np.eye(len(groups_in_layer), dtype=int)
     mixes = np.zeros((1, len(groups_in_layer)), int)
-    for _ in range(rounds):
+    for _ in range(layers):
         grown = np.vstack([mixes + layer for layer in one_more])
         grown = np.unique(grown, axis=0)
         unevenness = grown**2 @ (1 / groups_in_layer)

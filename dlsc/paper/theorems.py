@@ -33,10 +33,10 @@ def converse(K: int, N: int, Nr: int, Kc: int) -> int:
     return max(Nr * min(Kc, group), Kc)
 
 
-def rounds(K: int, N: int) -> int:
-    """Return ⌈K/N⌉, the number of rounds in which K datasets are dealt out N at a time.
+def laps(K: int, N: int) -> int:
+    """Return ⌈K/N⌉, the number of laps in which K datasets are dealt out N at a time.
 
-    Theorem 5 fills the last round with virtual datasets.
+    Theorem 5 fills the last lap with virtual datasets.
     """
     return ceil(Fraction(K, N))
 
@@ -46,7 +46,7 @@ def regime(K: int, N: int, Nr: int, Kc: int) -> Literal["small", "middle", "larg
 
     It is "small" for Kc < ⌈K/N⌉, "large" for Kc > ⌈K/N⌉·Nr, and "middle" in between.
     """
-    a = rounds(K, N)
+    a = laps(K, N)
     if Kc < a:
         return "small"
     if Kc <= a * Nr:
@@ -61,5 +61,5 @@ def achievable(K: int, N: int, Nr: int, Kc: int) -> int:
     cases in which this cost equals the lower bound of Theorem 1, so that no scheme at all costs
     less.
     """
-    costs = {"small": Nr * Kc, "middle": Nr * rounds(K, N), "large": Kc}
+    costs = {"small": Nr * Kc, "middle": Nr * laps(K, N), "large": Kc}
     return costs[regime(K, N, Nr, Kc)]

@@ -8,7 +8,7 @@ from ..algebra import Array, Field
 from .assignment import cyclic_assignment
 from .code import Block
 from .regimes import cyclic_scheme
-from .theorems import rounds
+from .theorems import laps
 
 
 def real_positions(K: int, N: int) -> list[int]:
@@ -40,7 +40,7 @@ def with_virtual_datasets(
     Section IV on all ⌈K/N⌉·N datasets, and drop the virtual columns from what the workers send.
     """
     Kc, K = F.shape
-    effective, real = rounds(K, N) * N, real_positions(K, N)
+    effective, real = laps(K, N) * N, real_positions(K, N)
     wide = field.random(rng, Kc, effective).astype(F.dtype)
     wide[:, real] = F
     Z = cyclic_assignment(effective, N, Nr)

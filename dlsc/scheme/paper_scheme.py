@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import comb
 
 from ..inputs.types import FieldChoice, Matrix
-from ..paper.theorems import achievable, regime, rounds
+from ..paper.theorems import achievable, laps, regime
 from ..paper.virtual import with_virtual_datasets
 from .building import Candidate, Draw, Problem, build
 from .scheme import Scheme
@@ -63,7 +63,7 @@ def _candidate(problem: Problem, draw: Callable[[], Draw]) -> Candidate:
     """With the size of the regime that the problem falls in."""
     K, N, Nr = problem.K, problem.N, problem.Nr
     Kc = min(problem.Kc, K)
-    a = rounds(K, N)
+    a = laps(K, N)
     which = regime(K, N, Nr, Kc)
     one_block = Candidate(
         name=f"the paper's {which} regime",

@@ -15,7 +15,8 @@ and checks its inputs and results. `Master` runs a scheme on worker processes.
 from . import baselines, bounds, paper
 from .certificate import certify
 from .cluster.master import Master
-from .scheme import AccuracyWarning, Answer, NotDecodable, Scheme, load
+from .scheme import Answer, NotDecodable, Scheme, load
+from .scheme.errors import AccuracyWarning
 from .scheme.paper_scheme import paper_scheme
 from .search.design import design
 

@@ -1,4 +1,4 @@
-"""One round: start every worker, and fetch answers as soon as those at hand decode."""
+"""One round of `Master`: start every worker, and decode as soon as the answers at hand suffice."""
 
 import time
 from collections import Counter
@@ -15,13 +15,14 @@ from ..scheme.assignment import mask
 from .crew import TICK, Crew
 from .link import LOST_IN_ROUND, Absent, Failed, Lost, Missing
 
-# A fetch has stalled, and a spare answer is fetched in its place, once it has taken
-STALL_SECONDS = 2.0  # this long, which allows for a busy worker,
-STALL_FETCHES = 4  # plus this many times the round's slowest fetch, which allows for long answers.
+# A fetch has stalled once it has taken STALL_SECONDS, plus STALL_FETCHES times as long as the
+# round's slowest finished fetch. Another worker's answer is then fetched in its place.
+STALL_SECONDS = 2.0  # allows for a busy worker
+STALL_FETCHES = 4  # allows for long answers
 
-# Seconds that a round which cannot do without a lost worker waits for another to take its place:
-RESTART_SECONDS = 60.0  # on the master's own cluster, which restarts it;
-SPARE_SECONDS = 1.0  # on the user's, where only a spare is sure to come, at the next look.
+# If a round cannot decode without a lost worker, it waits this long for a replacement.
+RESTART_SECONDS = 60.0  # on a cluster that the master started, which restarts lost processes
+SPARE_SECONDS = 1.0  # on the user's cluster, where we can count only on an idle Dask worker
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +35,10 @@ class Result:
         workers: The workers whose answers were used, in ascending order.
         seconds: How long the round took.
         symbols: How many symbols the master received.
-        failures: The cause, for each worker known by then to have raised, or to be lost and not
-            yet replaced. A worker that was only late is not among them.
-        arrivals: The seconds until its answer was ready, for each worker that had one by then.
+        failures: {worker: cause}, for each worker that had raised an exception by the end of the
+            round, or was lost and not yet replaced.
+            A worker that was only late is not among them.
+        arrivals: {worker: seconds until its answer was ready}, for those ready within the round.
 
     Example:
         >>> result = master.run(2)  # doctest: +SKIP
@@ -53,7 +55,7 @@ class Result:
 
 
 class Stage(Enum):
-    """A worker goes through the first four in order, as far as the round needs it, or fails."""
+    """How far a worker has got in a round. Unless it fails, it takes the stages in this order."""
 
     COMPUTING = auto()
     READY = auto()  # its answer waits on the worker
@@ -64,18 +66,18 @@ class Stage(Enum):
 
 @dataclass
 class State:
-    """Where one worker is in the round. Times are seconds since the round began."""
+    """The progress of one worker in a round. Times are in seconds since the round began."""
 
     stage: Stage
     since: float
-    job: Future[Any]  # its latest: computing gives the answer's Dask future, fetching the answer
-    address: str | None  # of its Dask worker, when it was started
+    job: Future[Any]  # the latest job, whose result is the answer's Dask future or the answer
+    address: str | None  # the address of the Dask worker on which the job started
     arrival: float | None = None  # when its answer was ready
     failure: Failed | None = None
 
 
 class Round:
-    """One call of `Master.run`. A round is played once."""
+    """The state of one call of `Master.run`. Each object is used for one round only."""
 
     def __init__(self, scheme: Scheme, crew: Crew, arguments: bytes, timeout: float) -> None:
         self.scheme = scheme
@@ -94,7 +96,10 @@ class Round:
         return time.monotonic() - self.began
 
     def play(self) -> Result:
-        """Take stock whenever a job ends or a tick passes, until there is a result or no hope."""
+        """Run the round until the answers decode, and raise an error once they no longer can.
+
+        The workers' progress is checked whenever a job ends, and at short intervals between.
+        """
         self.crew.new_round = True
         try:
             while True:
@@ -110,21 +115,25 @@ class Round:
             self._end()
 
     def _end(self) -> None:
-        """Stop the stragglers. Keep no future, or a traceback would keep its data on a worker."""
+        """Cancel the jobs that still run, and drop all futures.
+
+        Otherwise a traceback that refers to this round would keep their data alive on the workers.
+        """
         for state in self.states.values():
             state.job.cancel()
         self.states.clear()
 
     def _at(self, *stages: Stage) -> list[int]:
-        """The workers at these stages, in the order in which they got there."""
+        """List the workers that are at these stages, in the order in which they got there."""
         workers = [n for n, state in self.states.items() if state.stage in stages]
         return sorted(workers, key=lambda n: self.states[n].since)
 
     def _awaited(self) -> list[int]:
+        """List the workers that are still computing an answer, or whose answer is being fetched."""
         return self._at(Stage.COMPUTING, Stage.FETCHING)
 
     def _arrivals(self) -> dict[int, float]:
-        """When each answer was ready, the earliest first."""
+        """Return {worker: seconds until its answer was ready}, with the earliest worker first."""
         times = {n: state.arrival for n, state in self.states.items() if state.arrival is not None}
         return {n: times[n] for n in sorted(times, key=times.__getitem__)}
 
@@ -132,7 +141,7 @@ class Round:
         return {n: str(self.states[n].failure) for n in sorted(self._at(Stage.FAILED))}
 
     def _suffice(self, workers: Collection[int], tolerance: float) -> bool:
-        """Whether the code lets these workers decode, with at most this rounding error."""
+        """Tell whether these workers can decode with a relative error of at most `tolerance`."""
         key = frozenset(workers)
         if key not in self.decoding_errors:
             self.decoding_errors[key] = self.scheme.code.error(mask(workers, self.scheme.N))
@@ -148,7 +157,7 @@ class Round:
             time.sleep(max(seconds, 0))
 
     def _collect(self) -> None:
-        """Move on each worker whose job has ended."""
+        """Advance each worker whose job has ended to its next stage, or mark it as failed."""
         for n in self._awaited():
             state = self.states[n]
             if not state.job.done():
@@ -167,7 +176,7 @@ class Round:
             state.since = now
 
     def _start_workers(self) -> None:
-        """Start all of them at first, and later those that are back."""
+        """Start a job on each worker that has had none in this round, or was lost and is back."""
         for n, link in self.crew.links.items():
             if n not in self.states or self._is_back(n):
                 address = link.address
@@ -175,6 +184,7 @@ class Round:
                 self.states[n] = State(Stage.COMPUTING, self.elapsed, job, address)
 
     def _is_back(self, n: int) -> bool:
+        """Tell whether worker n was down or lost earlier in this round, and can now restart."""
         state, link = self.states[n], self.crew.links[n]
         if link.down:
             return False
@@ -182,11 +192,16 @@ class Round:
         return isinstance(state.failure, Absent) or (self._is_missing(n) and has_moved)
 
     def _is_missing(self, n: int) -> bool:
-        """Lost, and worth another try. A job gets only one: it may be what kills its workers."""
+        """Tell whether worker n has lost its process, and should be retried on a new one.
+
+        A job that was lost with its process is repeated only once, since the job itself may be the
+        cause.
+        """
         failure = self.states[n].failure
         return isinstance(failure, Missing) or (isinstance(failure, Lost) and self.losses[n] == 1)
 
     def _expected_back(self) -> set[int]:
+        """Return the workers that were lost so recently that a replacement may still come."""
         seconds = RESTART_SECONDS if self.crew.is_local else SPARE_SECONDS
         missing = filter(self._is_missing, self.states)
         return {n for n in missing if self.elapsed - self.states[n].since < seconds}
@@ -201,7 +216,11 @@ class Round:
                 state.since = self.elapsed
 
     def _worth_fetching(self) -> list[int]:
-        """The earliest answers that suffice, passing over stalls; after a refusal, all."""
+        """Choose the workers whose answers to fetch: the fewest early ones that can decode.
+
+        A worker whose fetch has stalled is passed over. Once `decode` has refused a set of answers,
+        all that are ready are fetched.
+        """
         usable = [n for n in self._arrivals() if self._can_deliver(n)]
         if self.refused:
             return usable
@@ -213,6 +232,7 @@ class Round:
         return []
 
     def _can_deliver(self, n: int) -> bool:
+        """Tell whether worker n's answer is ready, fetched, or on its way and not stalled."""
         state = self.states[n]
         if state.stage is Stage.FETCHING:
             allowed = STALL_SECONDS + STALL_FETCHES * self.slowest_fetch
@@ -220,7 +240,7 @@ class Round:
         return state.stage in (Stage.READY, Stage.FETCHED)
 
     def _decode(self) -> Result | None:
-        """The result, if the fetched answers give one."""
+        """Decode the answers that have been fetched, or return None if they do not suffice yet."""
         workers = tuple(sorted(self._at(Stage.FETCHED)))
         tolerance = _tolerance(more_to_come=bool(self._awaited()))
         if workers in self.refused or not self._suffice(workers, tolerance):
@@ -228,7 +248,7 @@ class Round:
         answers: list[Answer] = [self.states[n].job.result() for n in workers]
         try:
             value = self.scheme.decode(answers)
-        except NotDecodable as refusal:  # over the reals, another answer may mend that
+        except NotDecodable as refusal:  # over the reals, another answer may help
             self.refused[workers] = str(refusal)
             return None
         return Result(
@@ -241,7 +261,7 @@ class Round:
         )
 
     def _check_hope(self) -> None:
-        """Raise if no answers that may still come can decode, or if the time is up."""
+        """Raise an error if time is up, or if even the answers still to come could not decode."""
         expected_back = self._expected_back()
         awaited = expected_back.union(self._awaited())
         failures = self._failures()
@@ -254,7 +274,7 @@ class Round:
             raise NotDecodable(self.refused[largest_set] + causes, left) from raised
         in_doubt = bool(failures) or not awaited
         if in_doubt and not self._suffice(left | expected_back, REFUSE_ABOVE):
-            if isinstance(raised, NotNumbers):  # the fault is in no worker, and not in the code
+            if isinstance(raised, NotNumbers):  # the fault is in what `compute` returns
                 raise TypeError(f"a message from compute cannot be read: {raised}") from raised
             text = f"the workers that are left, {braces(left)}, cannot decode{causes}"
             raise NotDecodable(text, left) from raised
@@ -272,7 +292,7 @@ class Round:
         return text
 
     def _first_raised(self) -> BaseException | None:
-        """The earliest exception that code raised on a worker."""
+        """Return the first exception that code on a worker raised in this round, or None."""
         for n in self._at(Stage.FAILED):
             failure = self.states[n].failure
             if failure is not None and failure.__cause__ is not None:
@@ -281,12 +301,15 @@ class Round:
 
 
 def _tolerance(more_to_come: bool) -> float:
-    """The rounding error to put up with: rather wait for another answer than lose digits."""
+    """Return the largest relative rounding error at which a round decodes.
+
+    The limit is stricter if more answers may come, since waiting is better than losing digits.
+    """
     return WARN_ABOVE if more_to_come else REFUSE_ABOVE
 
 
 def _failure_of(job: Future[Any]) -> Failed | None:
-    """Why a job that has ended has no result; None if it has one."""
+    """Return the reason why a finished job has no result, or None if it has one."""
     if job.cancelled():
         return Lost(LOST_IN_ROUND)
     error = job.exception()

@@ -1,4 +1,4 @@
-"""From any array-like to a NumPy array, by NumPy's protocols."""
+"""Convert an array of any library to a NumPy array, using only NumPy's general protocols."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
@@ -18,22 +18,26 @@ class NotNumbers(TypeError):
 
 
 def is_nest(value: Any) -> bool:
-    """Whether this is a sequence, and more than a rectangular block of bare numbers."""
+    """Tell whether a value is a sequence that holds more than a rectangular block of numbers.
+
+    It is True for a list of arrays and for a ragged list of lists, but False for [[1, 2], [3, 4]].
+    """
     if not isinstance(value, Sequence) or isinstance(value, str | bytes | range | memoryview):
         return False
     while _holds_equal_lists(value):
         value = list(chain.from_iterable(value))
-    kinds = set(map(type, value))  # far quicker than a test of each entry
+    kinds = set(map(type, value))  # far quicker than testing each entry
     return not all(issubclass(kind, Number) for kind in kinds)
 
 
 def _holds_equal_lists(items: Sequence[Any]) -> bool:
+    """Tell whether all the items are lists or tuples, and all have one length."""
     only_lists = set(map(type, items)) <= {list, tuple}
     return only_lists and len(set(map(len, items))) == 1
 
 
 def arrays_in(value: Any) -> Iterator[Any]:
-    """The innermost array-likes of nested sequences."""
+    """Yield the innermost arrays of nested lists or tuples. Any other value is yielded as it is."""
     if is_nest(value):
         for item in value:
             yield from arrays_in(item)
@@ -42,7 +46,7 @@ def arrays_in(value: Any) -> Iterator[Any]:
 
 
 def is_array(value: Any) -> bool:
-    """Whether this is some library's array, as opposed to a Python container."""
+    """Tell whether a value is an array of some library, rather than a Python container."""
     if isinstance(value, np.ndarray):
         return True
     if isinstance(value, Mapping | tuple):  # its attributes may be the user's keys or fields
@@ -59,7 +63,7 @@ def is_mapping(value: Any) -> bool:
 
 
 def column_names(value: Any) -> list[Any]:
-    """Of a data frame, from whichever library; none for anything else."""
+    """Return the column names of a data frame of any library, or [] for any other value."""
     for attribute in "column_names", "columns":
         if hasattr(type(value), attribute) and is_array(value):
             return list(getattr(value, attribute))
@@ -67,7 +71,10 @@ def column_names(value: Any) -> list[Any]:
 
 
 def announced_shape(value: Any, name: str) -> tuple[int, ...]:
-    """The shape that the first entries announce, at no cost."""
+    """Return the shape of an array or of nested lists, reading only the first item of each list.
+
+    This lets us check a size limit before converting anything. An error calls the value `name`.
+    """
     if is_array(value):
         shape = value.shape if hasattr(value, "shape") else to_numpy(value, name).shape
         return tuple(int(length) for length in shape)
@@ -79,9 +86,12 @@ def announced_shape(value: Any, name: str) -> tuple[int, ...]:
 
 
 def to_numpy(value: Any, name: str) -> Array:
-    """A base array of numbers or objects, in which no integer has been rounded to a float."""
+    """Convert a value to a plain `ndarray`, or raise an error that calls the value `name`.
+
+    If a float dtype would round a large integer, the result has the dtype object instead.
+    """
     if type(value) is np.ndarray and value.dtype.kind in "biufc":
-        return value  # the usual case, of which a message may have hundreds
+        return value  # a shortcut for the usual case, as a message may have hundreds of arrays
     if columns := _unlike_columns(value):
         return to_numpy(columns, name).T
     value = _convertible(value, name)
@@ -95,15 +105,19 @@ def to_numpy(value: Any, name: str) -> Array:
     _check_numbers(A, name)
     if is_array(value) and A.ndim != len(getattr(value, "shape", A.shape)):
         raise NotNumbers(f"{name} has lists or records as entries: make them columns of their own")
-    made_floats = A.dtype.kind in "fc" and not hasattr(value, "dtype")  # of entries of many types
-    if made_floats and (abs(A) >= LARGEST_EXACT).any():  # that may have rounded an integer
+    made_floats = A.dtype.kind in "fc" and not hasattr(value, "dtype")  # NumPy chose the dtype
+    if made_floats and (abs(A) >= LARGEST_EXACT).any():  # an integer may have been rounded
         as_objects = value.astype(object) if hasattr(value, "astype") else value
         return np.asarray(as_objects, object)
     return A
 
 
 def _unlike_columns(value: Any) -> list[Any]:
-    """Of a frame with several types, which its library might cast to one: a time to an integer."""
+    """Return the columns of a data frame if they differ in dtype, and otherwise [].
+
+    Such columns must be converted one by one. The frame's own library might cast them to a common
+    dtype, and so turn a date into an integer without telling.
+    """
     names = column_names(value)
     if not names or len(set(names)) < len(names):  # a repeated name does not pick one column
         return []
@@ -112,7 +126,10 @@ def _unlike_columns(value: Any) -> list[Any]:
 
 
 def _check_numbers(A: Array, name: str) -> None:
-    """Objects are judged one by one later, when NumPy's times would pass for integers."""
+    """Refuse an array that holds NumPy's text, dates or durations. An error calls it `name`.
+
+    Python objects are checked later, entry by entry, but there a duration would pass as an integer.
+    """
     for kind in kinds_in(A):
         is_numpys = issubclass(kind, np.generic)
         if is_numpys and not np.can_cast(kind, np.clongdouble):
@@ -121,12 +138,16 @@ def _check_numbers(A: Array, name: str) -> None:
 
 
 def kinds_in(A: Array) -> set[type]:
-    """The types of the entries."""
+    """Return the set of the types of an array's entries, looking at each if the dtype is object."""
     return set(map(type, A.flat)) if A.dtype == object else {A.dtype.type}
 
 
 def _convertible(value: Any, name: str) -> Any:
-    """The value in a form that `np.asarray` takes without losing anything."""
+    """Prepare a value so that `np.asarray` converts it without loss, or else refuse it.
+
+    A sparse matrix is made dense, for example, and masked entries are refused. An error calls the
+    value `name`.
+    """
     if is_mapping(value):
         raise NotNumbers(f"{name} is a {type(value).__name__}: use a list of rows for a matrix")
     if np.ma.is_masked(value):
@@ -139,7 +160,7 @@ def _convertible(value: Any, name: str) -> Any:
         return _equal_rows(value, name)
     if isinstance(value, bytes):
         return memoryview(value)
-    if _is_sparse(value):  # it refuses to be made dense implicitly
+    if _is_sparse(value):  # np.asarray would not make it dense
         return value.todense()
     if is_dataclass(value) and not is_array(value):
         way_out = "make it a dict, with vars(…) or dataclasses.asdict(…)"
@@ -148,6 +169,7 @@ def _convertible(value: Any, name: str) -> Any:
 
 
 def _equal_rows(items: Sequence[Any], name: str) -> list[Any]:
+    """Convert each item to NumPy, and refuse items of unequal shapes as a ragged array `name`."""
     rows = [to_numpy(item, name) for item in items]
     for i, row in enumerate(rows, 1):
         if row.shape != rows[0].shape:
@@ -155,4 +177,4 @@ def _equal_rows(items: Sequence[Any], name: str) -> list[Any]:
                 f"{name} is ragged: row {i} has shape {row.shape} where row 1 has "
                 f"{rows[0].shape}; give all rows one length"
             )
-    return [row if row.ndim else row[()] for row in rows]  # a single number leaves its array
+    return [row if row.ndim else row[()] for row in rows]  # unwrap each single number

@@ -1,7 +1,8 @@
-"""The labels of an array: its index, its columns or fields, the names of their levels, its unit.
+"""Axis labels: an array's index, its column or field names, their level names, and its unit.
 
-Arrays are combined by position and as bare numbers, so we note their labels and refuse those that
-disagree. NumPy has no protocol for labels, so we look for the attributes that libraries use.
+We combine arrays by position and as bare numbers. So we record their axis labels, and refuse arrays
+whose labels disagree. NumPy has no protocol for labels, so we look for the attributes that
+libraries such as pandas, xarray and pint use.
 """
 
 import hashlib
@@ -16,14 +17,18 @@ import numpy as np
 
 from .arrays import arrays_in, column_names, is_array, is_nest
 
-LABELS_SHOWN = 4  # in an error message; a digest stands for all of them
+LABELS_SHOWN = 4  # labels that an error message prints; a hash stands for the rest
 
-# A short text for all the axes, and then one for each level's name. An empty one agrees with any.
+# One text that summarises the labels of all the axes, followed by one for the name of each level of
+# an index. An empty text means that there is no such label, and agrees with any other.
 AxisLabels: TypeAlias = Sequence[str]
 
 
 def axis_labels(value: Any, stacked: bool = False) -> AxisLabels:
-    """Of an array's axes; if it is `stacked`, of all but the first."""
+    """Summarise an array's index, column names and unit as short texts that can be compared.
+
+    If `stacked` is True, the first axis runs over the datasets, and its labels are left out.
+    """
     if type(value) is np.ndarray:
         return ()
     axes = [axis for axis in _axes(value, stacked) if len(axis)]
@@ -33,6 +38,10 @@ def axis_labels(value: Any, stacked: bool = False) -> AxisLabels:
 
 
 def _axes(value: Any, stacked: bool) -> Iterator[Any]:
+    """Yield each sequence of labels that an array has, such as its index, columns or unit.
+
+    If `stacked` is True, the labels of the first axis are left out.
+    """
     if not is_array(value):
         yield _fields(value)
         for item in value if is_nest(value) else ():
@@ -54,16 +63,17 @@ def _axes(value: Any, stacked: bool) -> Iterator[Any]:
 
 
 def _fields(value: Any) -> Sequence[str]:
-    """Of a named tuple."""
+    """Return the field names of a named tuple, or () for any other value."""
     return getattr(value, "_fields", ()) if isinstance(value, Sequence) else ()
 
 
 def _level_names(axis: Any) -> list[Any]:
+    """Return the names of the levels of a pandas index, or [] for other labels."""
     return list(getattr(axis, "names", ()))
 
 
 def labels_along(value: Any, axis: int) -> Sequence[Any]:
-    """The labels of an array's first axis (0) or of its last (-1); none if it has none."""
+    """Return the labels of an array's first axis (axis=0) or last axis (axis=-1), if it has any."""
     if not is_array(value):
         return _fields(value)
     if hasattr(type(value), "indexes") and value.dims:
@@ -86,10 +96,15 @@ def has_named_columns(value: Any) -> bool:
 
 
 def check_order(stack: Any, datasets: Sequence[int], names: Sequence[Any]) -> None:
-    """Refuse a stack of messages whose index says that they belong to other datasets.
+    """Refuse messages whose pandas-style index contradicts the order in which we would take them.
 
-    Its labels may be the datasets' numbers, or the `names` that F's columns give to all K datasets.
-    A numeric index may also mean nothing, so it counts only if it is one of these in another order.
+    An index of numbers may mean nothing, so it is refused only if it lists the expected labels in
+    another order.
+
+    Args:
+        stack: The messages, along its first axis. If that axis has no labels, nothing is checked.
+        datasets: The numbers of the datasets whose messages are expected, in order.
+        names: The labels of F's columns, which name all K datasets; empty if F has none.
     """
     axis = labels_along(stack, axis=0)
     index = list(axis)
@@ -119,21 +134,21 @@ def check_order(stack: Any, datasets: Sequence[int], names: Sequence[Any]) -> No
 
 
 def _short(axis: Any) -> str:
-    """The first labels, and a digest of all."""
+    """Summarise a sequence of labels as text: the first few of them, and a hash of all."""
     values = list(axis) if isinstance(axis, Sequence) else _listed(np.asarray(axis))
-    if not set(map(type, values)) <= {int, str}:  # these need nothing, and an axis may be long
+    if not set(map(type, values)) <= {int, str}:  # these are canonical, and an axis may be long
         values = list(map(_comparable, values))
     digest = hashlib.sha256(repr(values).encode()).hexdigest()
     return f"{values[:LABELS_SHOWN]} (#{digest[:12]})"
 
 
 def _listed(A: Any) -> Any:
-    """As Python's objects, with dates and durations in nanoseconds."""
+    """Convert a NumPy value to Python objects, with dates and durations in nanoseconds."""
     return (A.astype(f"{A.dtype.kind}8[ns]") if A.dtype.kind in "Mm" else A).tolist()
 
 
 def _comparable(label: Any) -> Any:
-    """A stand-in that prints alike for labels that are equal, such as 1 and 1.0."""
+    """Return a canonical form of a label, so that equal labels, such as 1 and 1.0, print alike."""
     if type(label) in (int, str):
         return label
     if type(label) is float:
@@ -154,7 +169,11 @@ def _comparable(label: Any) -> Any:
 def common_axis_labels(
     first: AxisLabels, second: AxisLabels, owners: tuple[str, str]
 ) -> AxisLabels:
-    """The labels of two arrays that are combined by position. Either may lack some."""
+    """Merge the axis labels of two arrays that are to be added, and refuse labels that disagree.
+
+    A label that only one of the arrays has is kept. An error calls the arrays by the names in
+    `owners`.
+    """
     common = []
     for one, other in zip_longest(first, second, fillvalue=""):
         if one and other and one != other:
@@ -168,6 +187,7 @@ def common_axis_labels(
 
 
 def is_sorted(names: Sequence[Any]) -> bool:
+    """Tell whether labels are in ascending order. Labels that cannot be compared are not."""
     try:
         return list(names) == sorted(names)
     except TypeError:  # labels of mixed kinds have no order

@@ -1,4 +1,4 @@
-"""The demand F, its field, and the sense in which the user expects results."""
+"""Read the demand F, choose its field, and record what kind of result the user expects."""
 
 import math
 from collections.abc import Sequence
@@ -16,16 +16,22 @@ from .numbers import elements, galois_classes, magnitudes, numbers, refuse
 
 DEFAULT_ORDER = 2**31 - 1
 INTEGER_ORDER = 2**127 - 1
-LARGEST_INTEGER = 2.0**125  # half of what that field tells apart, so floats can bound it safely
+LARGEST_INTEGER = 2.0**125  # half of the field's signed range: a margin for rounded bounds
 
 
 class Demand(NamedTuple):
-    """`sense` says what the user expects of results.
+    """The demand F, with what we know about the user's intent.
 
-    - "residues": elements of a finite field that the user named.
-    - "implied": the field was left out, and is the default one. The user may expect plain integers.
-    - "integer": plain integers, computed in a huge field.
-    - "real": floats.
+    Attributes:
+        field: The field in which we compute.
+        F: The Kc × K matrix, as elements of that field.
+        sense: The kind of result that the user expects. It is "residues" for elements of a finite
+            field that the user named. It is "implied" if the user named no field, so that we use
+            GF(2^31 - 1) although ordinary integers may be expected. It is "integer" for ordinary
+            integers, which we compute in a huge field, and "real" for floats.
+        weights: The absolute values of F's entries as the user wrote them, which bound the size of
+            a result. None for "residues".
+        names: The labels of F's columns, which name the datasets; empty if there are none.
     """
 
     field: Field
@@ -36,13 +42,17 @@ class Demand(NamedTuple):
 
 
 def read_demand(F: Any, choice: Any) -> Demand:
-    """A private copy of F in the chosen field; where none is chosen, the field follows F."""
+    """Check a user's F, and copy it into the field that `choice` names.
+
+    If `choice` is None, the entries decide: a galois array keeps its field, integers and fractions
+    mean GF(2^31 - 1), and floats mean the reals.
+    """
     shape = announced_shape(F, "F")
     limits.check("the size of F", math.prod(shape), limits.DEMAND_ENTRIES, "split it by rows")
     field, sense = _field_and_sense(F, choice)
     A = read_matrix(field, F, "F")
     if not A.size:
-        raise ValueError(f"F is empty, of shape {shape}: it needs a row and a column at least")
+        raise ValueError(f"F is empty, of shape {shape}: it needs at least one row and column")
     weights = None
     if sense != "residues":
         written = numbers(field, F, "F").reshape(A.shape)
@@ -51,7 +61,7 @@ def read_demand(F: Any, choice: Any) -> Demand:
 
 
 def _names(F: Any, K: int) -> Sequence[Any]:
-    """The labels of F's columns. Its rows agree on them, but some may have none."""
+    """Return the labels of F's K columns, from the first row that has labels, or () if none has."""
     for rows in arrays_in(F):
         names = labels_along(rows, axis=-1)
         if len(names) == K:
@@ -60,6 +70,7 @@ def _names(F: Any, K: int) -> Sequence[Any]:
 
 
 def _field_and_sense(F: Any, choice: Any) -> tuple[Field, str]:
+    """Return the field for F, given the user's argument `field=`, and its `Demand.sense`."""
     if choice is None:
         classes = galois_classes(F)
         if classes:
@@ -75,7 +86,10 @@ def _field_and_sense(F: Any, choice: Any) -> tuple[Field, str]:
 
 
 def read_matrix(field: Field, value: Any, name: str) -> Array:
-    """A private, finite, two-dimensional copy. A flat sequence is one row."""
+    """Copy a user's matrix into the field, refusing a NaN. A flat sequence becomes one row.
+
+    An error calls the matrix `name`.
+    """
     A = elements(field, value, name)
     rows_are_matrices = A.ndim == 3 and A.shape[1] == 1
     if rows_are_matrices and all(hasattr(row, "todense") for row in value):
@@ -109,7 +123,10 @@ def checked_magnitudes(A: Array, shape: tuple[int, ...], sense: str, name: str) 
 
 
 def as_signed_integers(field: Field, A: Array) -> Array:
-    """The integers nearest to 0 with these residues: int64 if they fit, else Python's own."""
+    """Replace each element of a prime field by the integer nearest to 0 that has its residue.
+
+    The result has the dtype int64 if all entries fit, and otherwise holds Python integers.
+    """
     A = A.astype(object)
     A = np.where(A > field.order // 2, A - field.order, A)
     int64 = np.iinfo(np.int64)

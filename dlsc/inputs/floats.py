@@ -1,7 +1,8 @@
-"""Floating-point types, NumPy's or another library's, and which of them a value was rounded to.
+"""Find out how precise the floating-point numbers in a user's value are.
 
-When NumPy makes one array of mixed entries, it forgets their own types. A float32 stays as coarse
-as it was, though, so we look at the parts before they are mixed.
+We call a dtype *coarse* if it has fewer digits than float64, as float32 and bfloat16 do. When NumPy
+makes one array of mixed entries, it forgets their own dtypes, though a float32 is no more precise
+for that. So we look at the entries before they are mixed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,23 +20,29 @@ DOUBLE = np.dtype(float)
 
 @cache
 def precision(dtype: np.dtype[Any]) -> float:
-    """The gap between 1 and the next number of the type."""
+    """Return the machine epsilon of a dtype: the gap between 1 and the next larger number."""
     gaps = np.longdouble(0.5) ** np.arange(64)
     stored = (1 + gaps).astype(dtype).astype(np.clongdouble)
     survive = stored == 1 + gaps
     return float(gaps[survive][-1])
 
 
-def coarsest_type(value: Any, name: str) -> np.dtype[Any]:
-    """Of the floats in a value; double if none is coarser."""
-    if type(value) is np.ndarray and value.dtype != object:  # a message may have hundreds
-        return value.dtype if _is_coarse(value.dtype) else DOUBLE
-    types = [coarse.dtype for coarse in coarse_arrays(value, name)]
-    return max([DOUBLE, *types], key=precision)
+def least_precision(value: Any, name: str) -> float:
+    """Return the machine epsilon of the least precise float in a value, or else of float64.
+
+    An error calls the value `name`.
+    """
+    if type(value) is np.ndarray and value.dtype != object:  # a shortcut for the usual case
+        return precision(value.dtype if _is_coarse(value.dtype) else DOUBLE)
+    dtypes = [coarse.dtype for coarse in coarse_arrays(value, name)]
+    return max(map(precision, [DOUBLE, *dtypes]))
 
 
 def coarse_arrays(value: Any, name: str) -> Iterator[Array]:
-    """The arrays, columns and numbers in a value that have fewer digits than a double."""
+    """Yield the arrays, columns and numbers within a value that are less precise than float64.
+
+    An error calls the value `name`.
+    """
     if isinstance(value, np.ndarray) and value.dtype == object:
         value = list(value.flat)
     if isinstance(value, Sequence) and not isinstance(value, str | bytes | range | memoryview):
@@ -45,14 +52,17 @@ def coarse_arrays(value: Any, name: str) -> Iterator[Array]:
     for item in columns or [value]:
         known_type = getattr(item, "dtype", None)
         if isinstance(known_type, np.dtype) and not _is_coarse(known_type):
-            continue  # without converting it, which for a sparse matrix is slow
+            continue  # skip the conversion, which is slow for a sparse matrix
         A = to_numpy(item, name)
         if _is_coarse(A.dtype):
             yield A
 
 
 def _coarse_items(items: Sequence[Any], name: str) -> Iterator[Array]:
-    """Type by type, since a long list of numbers has few."""
+    """Yield, as arrays, those items of a list that are less precise than float64.
+
+    The items are taken type by type, which is quick because a long list of numbers has few types.
+    """
     for kind in set(map(type, items)):
         is_numpys = issubclass(kind, np.generic)
         if issubclass(kind, Number) and not is_numpys:

@@ -1,10 +1,10 @@
-"""From messages as people have them to flat rows of symbols, and back."""
+"""Check the messages that a user passes, and flatten each into a row of field elements."""
 
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from itertools import compress, islice
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import optree
@@ -16,13 +16,11 @@ from ..notation import braces
 from .arrays import announced_shape, arrays_in, is_array, is_mapping, is_nest, to_numpy
 from .axis_labels import axis_labels, has_named_columns
 from .demand import checked_magnitudes
-from .floats import DOUBLE, coarse_arrays, coarsest_type
+from .floats import coarse_arrays, least_precision
 from .form import LEAF, Form, in_row_order, subscripts
 from .numbers import numbers, residues
 
 TRANSPOSE = "K counts the columns of F, so if a row of F is a column by mistake, transpose it"
-
-Dtypes: TypeAlias = tuple[np.dtype[Any], ...]  # one for each array of a message
 
 
 class Messages(NamedTuple):
@@ -32,20 +30,20 @@ class Messages(NamedTuple):
         rows: A row of field elements for each message.
         sizes: The largest absolute value in each message, if the user expects results as ordinary
             integers. Otherwise 0.
-        dtypes: For each array of each message, its least precise floating-point dtype. That is
-            float64 if none is less precise, and over a finite field.
+        precisions: For each array of each message, the machine epsilon of its dtype, but no less
+            than that of float64. Over a finite field, 0.
         form: The structure that the messages share; None if there are no messages.
     """
 
     rows: Array
     sizes: Array
-    dtypes: list[Dtypes]
+    precisions: list[tuple[float, ...]]
     form: Form | None
 
     def select(self, chosen: Array) -> "Messages":
         """Return the messages for which the boolean array `chosen` is True."""
-        dtypes = list(compress(self.dtypes, chosen))
-        return Messages(self.rows[chosen], self.sizes[chosen], dtypes, self.form)
+        precisions = list(compress(self.precisions, chosen))
+        return Messages(self.rows[chosen], self.sizes[chosen], precisions, self.form)
 
 
 def read_messages(
@@ -70,16 +68,12 @@ def read_messages(
         _check_count(shape[0], datasets, advice)
         _check_symbols(math.prod(shape))
 
-    if is_array(W) and not _holds_objects(W):  # a stack, which is read whole and not copied
+    if is_array(W) and not _holds_objects(W):  # all messages in one array, which needs no copy
         rows, sizes = _symbols(field, sense, W, "W", count=len(datasets))
-        form = Form(
-            tree=LEAF,
-            shapes=(shape[1:],),
-            axis_labels=(axis_labels(W, stacked=True),),
-            with_columns=frozenset([0] if shape[1:] and has_named_columns(W) else []),
-        )
-        types: Dtypes = (DOUBLE if field.exact else coarsest_type(W, "W"),)
-        return Messages(rows, sizes, len(rows) * [types], form)
+        with_columns = frozenset([0] if has_named_columns(W) else [])
+        form = Form(LEAF, (shape[1:],), (axis_labels(W, stacked=True),), with_columns=with_columns)
+        precision = 0.0 if field.exact else least_precision(W, "W")
+        return Messages(rows, sizes, [(precision,) for _ in rows], form)
     return _one_by_one(field, sense, W, datasets, advice, may_refill=not shape)
 
 
@@ -104,25 +98,35 @@ def _one_by_one(
     advice: str,
     may_refill: bool,
 ) -> Messages:
-    """If W `may_refill` one buffer, as a generator may, each message is copied as it comes."""
+    """Flatten the messages in W one at a time, and check that they have one structure.
+
+    If `may_refill` is True, W may reuse one buffer, as a generator can, so each message is copied
+    as it comes. The other arguments are as for `read_messages`.
+    """
     rest = iter(W)
-    rows, sizes, types, common = [], [], [], None
+    rows, sizes, precisions, common = [], [], [], None
     for k, message in zip(datasets, rest, strict=False):
-        row, size, own_types, form = _flattened(field, sense, message, f"W{k}", len(datasets))
+        row, size, precision, form = _flattened(field, sense, message, f"W{k}", len(datasets))
         common = form if common is None else common.common(form, (f"W{datasets[0]}", f"W{k}"))
         rows.append(row.copy() if may_refill else row)
         sizes.append(size)
-        types.append(own_types)
-    too_many = sum(1 for _ in islice(rest, limits.DATASETS))  # it may be endless
+        precisions.append(precision)
+    too_many = sum(1 for _ in islice(rest, limits.DATASETS))  # W may be an endless generator
     _check_count(len(rows) + too_many, datasets, advice)
     stacked = np.concatenate(rows) if rows else field.zeros(0, 0)
-    return Messages(stacked, np.array(sizes), types, common)
+    return Messages(stacked, np.array(sizes), precisions, common)
 
 
 def _flattened(
     field: Field, sense: str, message: Any, name: str, count: int
-) -> tuple[Array, float, Dtypes, Form]:
-    """One of `count` messages as a row of symbols, with its size, its types and its form."""
+) -> tuple[Array, float, tuple[float, ...], Form]:
+    """Flatten one message, which an error calls `name`, into a row of field elements.
+
+    `count` is the number of messages that are being read, for the limit on their total size.
+
+    Returns:
+        The row, and the message's size, precisions and form, as `Messages` describes them.
+    """
     leaves, tree = _leaves(message, name)
     arrays = in_row_order(tree, leaves)
     names = [name + subscripts(path) for path in arrays]
@@ -135,31 +139,32 @@ def _flattened(
     )
     _check_symbols(count * form.length)
 
-    rows, sizes, types = [], [], []
+    rows, sizes, precisions = [], [], []
     for array, array_name in zip(arrays.values(), names, strict=True):
         row, size = _symbols(field, sense, array, array_name, count=1)
         rows.append(row)
         sizes.append(size)
-        types.append(DOUBLE if field.exact else coarsest_type(array, array_name))
+        precisions.append(0 if field.exact else least_precision(array, array_name))
     whole = rows[0] if len(rows) == 1 else np.concatenate(rows, axis=1)
-    return whole, np.max(sizes), tuple(types), form
+    return whole, np.max(sizes), tuple(precisions), form
 
 
 def _leaves(message: Any, name: str) -> tuple[list[Any], optree.PyTreeSpec]:
-    """A message is one array if NumPy can make it one, and otherwise a tree of arrays.
+    """Take a message apart into a list of its arrays and the tree of containers that holds them.
 
-    In a tree, None and () stand for a part without symbols, and come back as they are.
+    A message is one array if NumPy can make it one. Within a container, None and () stand for an
+    absent array, such as a frozen layer, and come back unchanged in the result.
     """
     if _holds_objects(message):
         message = list(message)
     is_list_of_numbers = type(message) in (list, tuple) and not is_nest(message)
     if is_list_of_numbers and not list(coarse_arrays(message, name)):
-        message = to_numpy(message, name)  # once, for a long list is slow to read
+        message = to_numpy(message, name)  # convert once, since a long list is slow to read
     if _is_rectangular(message, name):
         return [message], LEAF
 
     def is_leaf(node: Any) -> bool:
-        """Inside a tree, a list of arrays stays a list."""
+        """Tell whether a node is one array. Within a container, a list of arrays stays a list."""
         return is_array(node) or (not is_nest(node) and _is_rectangular(node, name))
 
     leaves, tree = optree.tree_flatten(_with_dicts(message, is_leaf), is_leaf)
@@ -171,7 +176,10 @@ def _leaves(message: Any, name: str) -> tuple[list[Any], optree.PyTreeSpec]:
 
 
 def _with_dicts(tree: Any, is_leaf: Callable[[Any], bool]) -> Any:
-    """The tree with a dict for each mapping that optree does not know, and takes for a leaf."""
+    """Copy nested containers, replacing each mapping that optree does not know by a dict.
+
+    `is_leaf` tells which values are arrays, and so are not to be entered.
+    """
 
     def converted(leaf: Any) -> Any:
         return _with_dicts(dict(leaf), is_leaf) if is_mapping(leaf) else leaf
@@ -180,11 +188,12 @@ def _with_dicts(tree: Any, is_leaf: Callable[[Any], bool]) -> Any:
 
 
 def _holds_objects(value: Any) -> bool:
-    """Whether this is NumPy's form of a list."""
+    """Tell whether a value is a 1-D NumPy array of dtype object, which we treat as a list."""
     return type(value) is np.ndarray and value.dtype == object and value.ndim == 1
 
 
 def _is_rectangular(node: Any, name: str) -> bool:
+    """Tell whether a value can be read as one array: no mapping, None or ragged list is in it."""
     is_placeholder = node is None or (isinstance(node, tuple) and not node)
     if is_placeholder or is_mapping(node):
         return False
@@ -195,7 +204,12 @@ def _is_rectangular(node: Any, name: str) -> bool:
 
 
 def _symbols(field: Field, sense: str, value: Any, name: str, count: int) -> tuple[Array, Array]:
-    """`count` flat rows of field elements, a view where possible, and their sizes."""
+    """Convert an array, which an error calls `name`, to a matrix of `count` rows of field elements.
+
+    Returns:
+        The matrix, which is a view where possible; and for each row its largest absolute value if
+            `sense` says that the user may expect ordinary integers, or else 0.
+    """
     A = numbers(field, value, name)
     length = A.size // count if count else math.prod(A.shape[1:])
     in_field = field.exact and all(is_galois(type(array)) for array in arrays_in(value))

@@ -1,4 +1,9 @@
-"""From the entries of an array to elements of a field: first `numbers`, and then `residues`."""
+"""Convert the entries of an array to elements of a field, exactly or not at all.
+
+There are two steps. `numbers` finds the value of each entry as a float, an integer or a fraction,
+and `residues` maps those values into the field. In every function, `name` is what an error calls
+the array.
+"""
 
 import cmath
 from fractions import Fraction
@@ -15,19 +20,25 @@ from .floats import coarse_arrays, precision
 HUGE = 10**100  # the magnitude given to a fraction, or to an integer that a float may not hold
 INT64_SAFE = 2.0**62
 NOT_WHOLE = (
-    "an exact field takes only exact whole floats; pass an integer, or in GF(p) a Fraction, "
-    'or use field="real"'
+    "an exact field takes only exact whole floats, too small to have been rounded; pass an "
+    'integer, or a Fraction if the field is GF(p), or use field="real"'
 )
 
 
 def elements(field: Field, value: Any, name: str) -> Array:
-    """The entries as elements of the field, in the same shape; no copy where they are already."""
+    """Convert a user's array to elements of the field, without a copy if it holds them already.
+
+    An entry that the field cannot hold exactly is refused, in an error that calls the array `name`.
+    """
     A = numbers(field, value, name)
     return A if is_galois(type(value)) else residues(field, A, name)
 
 
 def numbers(field: Field, value: Any, name: str) -> Array:
-    """The entries as what they mean: floats for the reals, and otherwise integers or fractions."""
+    """Convert a user's array to floats for the reals, and otherwise to integers or fractions.
+
+    The integers are not yet reduced modulo the field's order. An error calls the array `name`.
+    """
     for other in map(field_of, galois_classes(value)):
         if other.name != field.name:
             raise ValueError(
@@ -52,16 +63,17 @@ def numbers(field: Field, value: Any, name: str) -> Array:
 
 
 def _floats(A: Array, name: str) -> Array:
+    """Return an array as real or complex floats, and refuse an entry that is not a number."""
     if A.dtype != object:
         double = complex if A.dtype.kind == "c" else float
         is_numpys_own = A.dtype.isbuiltin == 1
         if is_numpys_own and np.can_cast(A.dtype, double):
-            return A  # a narrower type is widened by the product, a strip at a time
+            return A  # the matrix product converts a narrower dtype later, a strip at a time
         return A.astype(double)
 
     out = np.empty(A.shape, complex)
     for place, x in np.ndenumerate(A):
-        if isinstance(x, str):  # complex() would read it
+        if isinstance(x, str):  # complex() would parse the text
             refuse(A, place, name, _fault(x))
         try:
             out[place] = complex(x)
@@ -71,16 +83,19 @@ def _floats(A: Array, name: str) -> Array:
 
 
 def _floats_as_integers(A: Array, name: str) -> Array:
-    """Floats as integers, if they are whole and too small to have been rounded."""
+    """Convert floats to integers, refusing any that is not whole or may have been rounded."""
     limit = min(2 / precision(A.dtype), INT64_SAFE)
     is_exact = (np.abs(A) < limit) & (A == np.floor(A))
     if not is_exact.all():
         refuse(A, ~is_exact, name, _fault(A[~is_exact][0]))
-    return A.astype(np.int32 if A.itemsize <= 4 else np.int64)  # no wider than it must be
+    return A.astype(np.int32 if A.itemsize <= 4 else np.int64)  # the narrowest that fits
 
 
 def _fractions(A: Array, name: str) -> Array:
-    """The exact value of each entry. A float passes only if it cannot have been rounded."""
+    """Convert each entry to a Python int or a Fraction with exactly its value.
+
+    A float is accepted only if it is a whole number, and too small to have been rounded.
+    """
     out = np.empty(A.shape, object)
     for place, entry in np.ndenumerate(A):
         x: Any = entry.item() if isinstance(entry, np.generic) else entry
@@ -96,6 +111,7 @@ def _fractions(A: Array, name: str) -> Array:
 
 
 def _is_exact_whole(x: Any) -> bool:
+    """Tell whether x is a whole real number below 2^53 in absolute value."""
     is_number = isinstance(x, Number)
     if not is_number:
         return False
@@ -104,7 +120,7 @@ def _is_exact_whole(x: Any) -> bool:
 
 
 def _fault(x: Any) -> str:
-    """Why an entry is refused. Another field is advised only if it would take the entry."""
+    """Say why the entry x is refused, and advise another field only if that field would take x."""
     if isinstance(x, str | bytes):
         return "that is text, not a number; convert each entry first, as Fraction(text) does"
     try:
@@ -115,7 +131,10 @@ def _fault(x: Any) -> str:
 
 
 def residues(field: Field, A: Array, name: str) -> Array:
-    """The elements that the result of `numbers` stands for."""
+    """Map an array of integers or fractions to elements of a finite field; return floats unchanged.
+
+    An entry that the field cannot hold is refused, in an error that calls the array `name`.
+    """
     q = field.order
     if not field.exact or not A.size:
         return A
@@ -137,7 +156,10 @@ def residues(field: Field, A: Array, name: str) -> Array:
 
 
 def _check_polynomials(field: Field, A: Array, name: str) -> None:
-    """In an extension field an integer names a polynomial, so reducing it would mean nothing."""
+    """Refuse entries other than the integers from 0 to q - 1, for an extension field of order q.
+
+    There an integer encodes a polynomial, so reducing it modulo q would be meaningless.
+    """
     outside = (A < 0) | (A >= field.order) | (A % 1 != 0)
     if np.any(outside):
         rule = (
@@ -148,7 +170,7 @@ def _check_polynomials(field: Field, A: Array, name: str) -> None:
 
 
 def _divided(field: Field, A: Array, name: str) -> Array:
-    """Integers that stand for these fractions in a prime field."""
+    """Replace each fraction a/b in A by a times the inverse of b modulo the field's prime order."""
     out = np.empty(A.shape, object)
     for place, x in np.ndenumerate(A):
         if x.denominator % field.order == 0:
@@ -158,7 +180,10 @@ def _divided(field: Field, A: Array, name: str) -> Array:
 
 
 def magnitudes(A: Array) -> Array:
-    """The largest absolute value in each row, as a float."""
+    """Return the largest absolute value in each row of A, as a float.
+
+    A fraction counts as 10^100, and so does any integer that is larger than that.
+    """
     if A.dtype == object:
         is_whole = A % 1 == 0
         A = np.where(is_whole, np.minimum(abs(A), HUGE), HUGE).astype(float)
@@ -170,11 +195,19 @@ def magnitudes(A: Array) -> Array:
 
 
 def galois_classes(value: Any) -> set[type]:
+    """Return the fields, as galois classes, of all galois arrays in a value or in nested lists."""
     return {type(array) for array in arrays_in(value) if is_galois(type(array))}
 
 
 def refuse(A: Array, where: Any, name: str, rule: str) -> NoReturn:
-    """Name the entry at the place `where`, or the first that it marks, counting from 1."""
+    """Raise a ValueError that quotes one entry of A, with its position counted from 1.
+
+    Args:
+        A: The array with the bad entry.
+        where: That entry's index, or a boolean mask whose first True marks it.
+        name: What the error calls the array.
+        rule: The rest of the error: why the entry is refused, and what to do.
+    """
     place = where if isinstance(where, tuple) else np.unravel_index(np.argmax(where), A.shape)
     position = [int(i) + 1 for i in place]
     if len(position) == 2:

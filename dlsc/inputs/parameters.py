@@ -1,4 +1,4 @@
-"""The integers of a problem, and the labels of its workers and datasets."""
+"""Check the integer arguments of a problem, and the numbers that label workers and datasets."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..paper.theorems import least_M
 
 
 def integer(value: Any, name: str, least: int = 1) -> int:
-    """A Python int, which cannot overflow, of at least `least`."""
+    """Return the argument called `name` as a Python int, and refuse it if it is below `least`."""
     if np.ndim(value):
         raise TypeError(f"{name} must be one integer, not {value!r}: make a call for each")
     number = as_integer(value)
@@ -22,6 +22,7 @@ def integer(value: Any, name: str, least: int = 1) -> int:
 
 
 def workers_and_quorum(N: Any, Nr: Any) -> tuple[int, int]:
+    """Check that N and Nr are integers with 1 ≤ Nr ≤ N, and return them as Python ints."""
     N, Nr = integer(N, "N"), integer(Nr, "Nr")
     if Nr > N:
         raise ValueError(f"Nr must be at most N = {N}, not {Nr}: the master waits for Nr of N")
@@ -29,7 +30,10 @@ def workers_and_quorum(N: Any, Nr: Any) -> tuple[int, int]:
 
 
 def computation_cost(M: Any, K: int, N: int, Nr: int) -> int:
-    """M, checked against Lemma 1. None stands for the least, and more than K for K."""
+    """Return a user's M, the most datasets per worker, after checking it against Lemma 1.
+
+    None stands for the least M that the lemma allows, and an M above K is lowered to K.
+    """
     least = least_M(K, N, Nr)
     if M is None:
         return least
@@ -41,13 +45,17 @@ def computation_cost(M: Any, K: int, N: int, Nr: int) -> int:
 
 
 def check_size(K: int, N: int) -> None:
+    """Refuse a problem whose K datasets and N workers are past the limits in `dlsc.limits`."""
     limits.check("N", N, limits.WORKERS, "split the workers into smaller teams")
     limits.check("K", K, limits.DATASETS, "merge datasets")
     limits.check("N × K", N * K, limits.MATRIX_ENTRIES, "merge datasets or use fewer workers")
 
 
 def label(value: Any, kind: str, count: int) -> int:
-    """The label of a worker or a dataset, checked."""
+    """Check the number of a worker or a dataset, which must be from 1 to `count`, and return it.
+
+    `kind` is "worker" or "dataset", for the error.
+    """
     if isinstance(value, int | np.integer) and not 1 <= value <= count:
         raise ValueError(f"no {kind} {value}: labels start at 1 and end at {count}")
     return integer(value, f"the label of a {kind}")

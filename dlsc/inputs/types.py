@@ -1,4 +1,4 @@
-"""What users may pass, as a type checker sees it."""
+"""The type annotations for the matrices, fields and messages that users may pass."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias

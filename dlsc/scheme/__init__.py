@@ -18,16 +18,7 @@ constructions. `describe` prints a scheme. `.importlinter` gives the order of al
 
 from ..paper.code import NotDecodable
 from .answers.answer import Answer
-from .errors import AccuracyWarning
 from .scheme import Scheme, load
 from .verification import REFUSE_ABOVE, WARN_ABOVE
 
-__all__ = [
-    "REFUSE_ABOVE",
-    "WARN_ABOVE",
-    "AccuracyWarning",
-    "Answer",
-    "NotDecodable",
-    "Scheme",
-    "load",
-]
+__all__ = ["REFUSE_ABOVE", "WARN_ABOVE", "Answer", "NotDecodable", "Scheme", "load"]

@@ -1,4 +1,7 @@
-"""Who holds which dataset. Labels count from 1; array indices count from 0."""
+"""The assignment of datasets to workers.
+
+A *label* is the number of a worker or a dataset, counted from 1. Array indices count from 0.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from numbers import Real
@@ -13,10 +16,11 @@ from ..paper.assignment import groups
 
 
 class Assignment(Mapping[int, tuple[int, ...]]):
-    """A read-only map from each worker to the sorted labels of its datasets.
+    """A read-only map from each worker to the numbers of its datasets, in ascending order.
 
-    `held` is the same as an N × K table of booleans. `unsorted` has the workers whose datasets the
-    user listed in another order.
+    Attributes:
+        held: The assignment as an N × K array of booleans.
+        unsorted: The workers whose datasets the user listed in some other order.
     """
 
     def __init__(self, held: Array, unsorted: Collection[int] = ()) -> None:
@@ -36,7 +40,7 @@ class Assignment(Mapping[int, tuple[int, ...]]):
         return len(self._labels)
 
     def groups(self) -> dict[tuple[int, ...], tuple[int, ...]]:
-        """The datasets that each set of holders has in common with no one else (Appendix A).
+        """Group the datasets by the set of workers that hold them, as Appendix A does.
 
         Returns:
             {holders: datasets}.
@@ -60,24 +64,25 @@ class Assignment(Mapping[int, tuple[int, ...]]):
 
 
 def labels(marks: Array) -> tuple[int, ...]:
-    """Of the entries that are marked True."""
+    """Return the positions, counted from 1, at which a boolean array is True."""
     return tuple((np.flatnonzero(marks) + 1).tolist())
 
 
 def mask(chosen: Iterable[int], count: int) -> Array:
-    """The inverse of `labels`."""
+    """Return `count` booleans that are True at the `chosen` positions, which are counted from 1."""
     marks = np.zeros(count + 1, bool)
     marks[list(chosen)] = True
     return marks[1:]
 
 
 def check_by_worker(value: Any, name: str) -> None:
+    """Refuse the argument called `name` unless it is a mapping, as {worker: …} must be."""
     if not isinstance(value, Mapping):
         raise TypeError(f"{name} must be a dict by worker, not {type(value).__name__}")
 
 
 def read_assignment(mapping: Any, K: int, N: int) -> Assignment:
-    """A user's {worker: datasets}, checked."""
+    """Check a user's {worker: datasets}, for N workers and K datasets, and convert it."""
     check_by_worker(mapping, "assignment")
     held, unsorted = np.zeros((N, K), bool), set()
     for worker, datasets in mapping.items():
@@ -100,7 +105,11 @@ def read_assignment(mapping: Any, K: int, N: int) -> Assignment:
 
 
 def _check_marks(datasets: Mapping[Any, Any], worker: int) -> None:
-    """A mapping counts by its keys, so no value may say that its dataset is not held."""
+    """Refuse a worker's datasets if they are a mapping like {1: 1, 2: 0}, with a 0, False or NaN.
+
+    We read only the keys of a mapping, so we would take dataset 2 as held, against the user's
+    intent.
+    """
     for k, mark in datasets.items():
         if isinstance(mark, Real | np.bool_) and (not mark or np.isnan(float(mark))):
             raise ValueError(

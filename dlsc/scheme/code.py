@@ -1,4 +1,4 @@
-"""A linear code as independent blocks, with an encoder for each worker and one decoder."""
+"""`Code`: the coefficients of a linear code, with an encoder for each worker and a decoder."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -18,12 +18,16 @@ from .errors import undetermined
 from .solving.decoder import Decoder
 from .solving.real_system import system_of
 
-CACHED_ENTRIES = 2**23  # of the recent encoders together
-MOST_TOGETHER = 128  # max(K, Kc) · split, up to which the blocks are also tried as one system
+CACHED_ENTRIES = 2**23  # the most coefficients in all the cached encoders together
+MOST_TOGETHER = 128  # the largest max(K, Kc) · split at which blocks are also solved jointly
 
 
 class Code:
-    """The mathematics inside a `Scheme`. Workers are labels, counted from 1."""
+    """The mathematics inside a `Scheme`, without the checks on what a user passes.
+
+    A code consists of one or more blocks, which are the paper's sub-problems. `systems` has the
+    linear system of each block. Workers are numbered from 1.
+    """
 
     def __init__(
         self, demand: Demand, assignment: Assignment, Nr: int, blocks: Iterable[Block]
@@ -38,12 +42,16 @@ class Code:
         first = self.systems[0]
         self.split = first.pieces if first.packet is None else len(first.packet)
         counts = np.sum([system.counts for system in self.systems], axis=0)
-        self.counts: list[int] = counts.tolist()  # of each worker's rows, in order
+        self.counts: list[int] = counts.tolist()  # how many rows each worker sends
         longest_answers = sorted(self.counts)[-Nr:]
         self.cost = Fraction(sum(longest_answers), self.split)
 
     def rows(self, n: int, datasets: Array | slice = slice(None)) -> Array:
-        """What worker n sends, with a column for each piece of these datasets."""
+        """Return the coefficients of worker n, with a row for each combination that it sends.
+
+        There is a column for each piece of each message that the mask `datasets` selects; by
+        default, of all K messages.
+        """
         sending = [system for system in self.systems if system.counts[n - 1]]
         found = []
         for system in sending or self.systems[:1]:  # a block without rows still gives the shape
@@ -110,7 +118,10 @@ class Code:
 
     @cached_property
     def encoder(self) -> Callable[[int], Encoder]:
-        """Of worker n. Recent ones are kept: making one takes longer than a short message does."""
+        """A cached function that takes a worker's number and returns its `Encoder`.
+
+        Recent encoders are kept, since making one takes longer than encoding a short message.
+        """
         entries = max(self.counts) * self.M * self.split
         return lru_cache(1 + CACHED_ENTRIES // (1 + entries))(self._encoder)
 
@@ -133,7 +144,7 @@ class Code:
 
     @cached_property
     def uses(self) -> Array:
-        """N × K booleans: where a worker has a coefficient on a dataset."""
+        """N × K booleans that are True where a worker has a nonzero coefficient on a dataset."""
         uses = np.zeros((self.N, self.K), bool)
         for system in self.systems:
             rows, columns = system.sent.nonzero()
@@ -142,12 +153,12 @@ class Code:
 
     @cached_property
     def trespass(self) -> Array:
-        """N × K booleans: where a worker uses a dataset that it does not hold."""
+        """An N × K array of booleans: True where a worker uses a dataset that it does not hold."""
         return self.uses & ~self.assignment.held
 
     @cached_property
     def fingerprint(self) -> str:
-        """Names the code in its answers, so that another code refuses them."""
+        """A hash of this code. Every answer carries it, so that another code refuses the answer."""
         over_integers = self.demand.sense == "integer"
         digest = hashlib.sha256(f"{self.field.name} {over_integers} {self.F.shape}".encode())
         digest.update(self.assignment.held.tobytes())
@@ -160,10 +171,10 @@ class Code:
 
     def _as_bytes(self, A: Array) -> bytes:
         if not self.field.exact:
-            return (A + 0j).tobytes()  # one type, and no negative zero
+            return (A + 0j).tobytes()  # always complex, and without negative zeros
         return repr(A.tolist()).encode() if A.dtype == object else A.tobytes()
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the caches, which cannot be pickled."""
+        """Return the attributes to pickle, leaving out the caches, which cannot be pickled."""
         caches = "encoder", "_block_decoder", "_joint_decoder"
         return {name: value for name, value in vars(self).items() if name not in caches}

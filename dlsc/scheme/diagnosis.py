@@ -1,4 +1,4 @@
-"""Why a set of workers fails verification, in words that help to mend the code."""
+"""Explain why a set of workers fails verification, so that a user can mend the code."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from ..notation import braces
 from .assignment import labels
 from .code import Code
 
-NEGLIGIBLE = 1e-8  # over the reals, an entry of a unit vector that is only rounding
+NEGLIGIBLE = 1e-8  # over the reals, a smaller entry of a unit vector counts as 0
 
 
 def diagnosis(code: Code, workers: tuple[int, ...]) -> str:
-    """One sentence."""
+    """Say in one sentence why these workers cannot decode F with this code."""
     for n in workers:
         foreign = labels(code.trespass[n - 1])
         if foreign:
@@ -28,20 +28,26 @@ def diagnosis(code: Code, workers: tuple[int, ...]) -> str:
         of_pieces = f", in pieces of 1/{code.split}" if code.split > 1 else ""
         return f"{who}: {short} short{of_pieces}, missing {_named('row', missed_rows)} of F."
     if code.field.exact:
-        return f"{who}: F is in the span, but not one sub-problem at a time."
-    return f"{who}: F is in the span, but rounding would spoil it."
+        return f"{who}: F is in the span of the answers, but not one sub-problem at a time."
+    return f"{who}: F is in the span of the answers, but rounding would spoil it."
 
 
 def _shortfall(code: Code, workers: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
-    """How many more rows these workers would have to send, and which rows of F they do not give."""
+    """Work out what these workers' answers lack for decoding F.
+
+    Returns:
+        How many more independent rows they would have to send, and the numbers of the rows of F
+            that cannot be decoded from what they do send.
+    """
     field = code.field
     received = field.normalised(np.concatenate([code.rows(n) for n in workers]))
     wanted = field.normalised(field.spread(code.F, code.split))
     both = np.concatenate([wanted, received])
     dimensions = field.rank(both) - field.rank(received)
 
-    # A relation among all the rows names a combination of wanted ones that was received. A wanted
-    # row is such a combination by itself just when all that is orthogonal to them is 0 there.
+    # Each linear dependence among all the rows gives a combination of wanted rows that can be
+    # decoded; `reached` spans those. Wanted row i can be decoded by itself exactly when every
+    # vector orthogonal to that span has a 0 in position i.
     reached = field.kernel(both.T)[:, : len(wanted)]
     orthogonal = field.kernel(reached)
     missed_pieces = (np.abs(orthogonal) > NEGLIGIBLE).any(axis=0)

@@ -1,4 +1,4 @@
-"""`paper_scheme`: from a user's arguments to the constructions in `dlsc.paper`."""
+"""`paper_scheme`: checks a user's arguments, and builds the paper's scheme with `dlsc.paper`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -27,8 +27,9 @@ def paper_scheme(
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
         field: As for `design`.
-        seed: Decides the random padding.
-        verify: If True, an unlucky draw is made again. If False, the first is returned unchecked.
+        seed: The seed for the random rows that pad F.
+        verify: If True, the code is verified, and its random rows are drawn again if it fails. If
+            False, the first code is returned unchecked.
 
     Returns:
         The scheme, at the cost `bounds.achievable(K, N, Nr, Kc)`.
@@ -60,7 +61,11 @@ def paper_scheme(
 
 
 def _candidate(problem: Problem, draw: Callable[[], Draw]) -> Candidate:
-    """With the size of the regime that the problem falls in."""
+    """Describe the paper's scheme for a problem: its regime, its cost and its matrices' sizes.
+
+    `draw` makes the code with new random numbers at each call. The sizes let `build` refuse a code
+    that would be too large, before drawing it.
+    """
     K, N, Nr = problem.K, problem.N, problem.Nr
     Kc = min(problem.Kc, K)
     a = laps(K, N)

@@ -1,4 +1,4 @@
-"""`Scheme`: a code as its users see it."""
+"""`Scheme`, the class through which users encode, decode, verify and save a code, and `load`."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -33,7 +33,8 @@ from .verification import Report
 class Scheme:
     """Who holds which dataset, and which linear combinations each worker sends.
 
-    `design` and `paper_scheme` make schemes. Call the class to try a code of your own. Nothing is
+    `design` and `paper_scheme` make schemes. Call `Scheme` itself to try a code of your own.
+    Nothing is
     verified until you ask. Workers and datasets are counted from 1.
 
     Args:
@@ -88,7 +89,10 @@ class Scheme:
 
     @classmethod
     def from_code(cls, code: Code, construction: str, report: Report | None) -> Self:
-        """Internal, as `code` is: how the constructions make their result."""
+        """Wrap an internal `Code` as a scheme. This is for dlsc's own constructions, not for users.
+
+        `construction` is the name to display, and `report` is the code's verification, if any.
+        """
         scheme = cls.__new__(cls)
         scheme.code, scheme.construction, scheme.report = code, construction, report
         return scheme
@@ -120,7 +124,7 @@ class Scheme:
 
     @property
     def cost(self) -> Fraction:
-        """The communication cost: the largest download from Nr workers, counted in messages."""
+        """The communication cost: the most that any Nr workers send together, in messages."""
         return self.code.cost
 
     @property
@@ -142,23 +146,22 @@ class Scheme:
     def F(self) -> Array:
         """A copy of the demand: a galois array in a finite field, and otherwise a NumPy array."""
         field, F = self.code.field, self.code.F.copy()
-        return (
-            as_signed_integers(field, F) if self.code.demand.sense == "integer" else field.wrap(F)
-        )
+        over_integers = self.code.demand.sense == "integer"
+        return as_signed_integers(field, F) if over_integers else field.wrap(F)
 
     @cached_property
     def lower_bound(self) -> Fraction:
-        """Our converse: no code for this F on this assignment costs less.
+        """Our own lower bound on the cost of any code for this F on this assignment.
 
-        On a large problem it uses fewer cuts, and so may be lower than it could be.
+        For a large problem, only some sets of workers are considered, so the bound may be weaker.
         """
         return lower_bound(self.code.field, self.code.F, self.assignment.held, self.Nr)
 
     def encode(self, worker: int, messages: MessagesLike) -> Answer:
-        """What one worker sends.
+        """Compute the answer that one worker sends, from the messages of its own datasets.
 
         Args:
-            worker: Its label, from 1 to N.
+            worker: The worker's number, from 1 to N.
             messages: {dataset: message}, or a message for each entry of `assignment[worker]`. A
                 message is a number, an array, or a dict or list of arrays; all have one shape.
 
@@ -167,8 +170,8 @@ class Scheme:
 
         Raises:
             TypeError: A message does not hold numbers.
-            ValueError: The messages are not the worker's, differ in shape or labels, or hold what
-                the field does not, such as a NaN.
+            ValueError: The messages are not the worker's, differ in shape or labels, or hold a
+                value that is not in the field, such as a NaN.
 
         Example:
             >>> import dlsc
@@ -187,7 +190,7 @@ class Scheme:
         return self._wrapped(encoder(messages))
 
     def encode_all(self, messages: MessagesLike) -> dict[int, Answer]:
-        """What every worker sends, for a simulation. Each is handed its own messages alone.
+        """Compute the answers of all workers, for a simulation. Each uses only its own messages.
 
         Args:
             messages: {dataset: message}, or all K messages in order.
@@ -214,13 +217,14 @@ class Scheme:
         return answers
 
     def decode(self, answers: Iterable[Answer] | Mapping[int, Answer]) -> Any:
-        """F times the messages, from any answers that determine it.
+        """Compute F times the messages, from any answers that determine that product.
 
         Args:
-            answers: Of Nr workers or more, in any order. Spare ones are checked against the rest.
+            answers: The answers of Nr workers or more, in any order. Answers beyond those that are
+                needed are checked against the rest.
 
         Returns:
-            The structure of one message, each array with a leading axis of Kc.
+            F·W in the structure of one message. Each array has a new first axis, of length Kc.
 
         Raises:
             NotDecodable: The answers do not suffice, or over the reals would lose three quarters
@@ -245,10 +249,10 @@ class Scheme:
         return received.restore(value)
 
     def encoder(self, worker: int) -> Array:
-        """The coefficients of one worker, in the form that the class takes.
+        """Return one worker's coefficients, in the form of the `encoders` argument of `Scheme`.
 
         Args:
-            worker: Its label, from 1 to N.
+            worker: The worker's number, from 1 to N.
 
         Returns:
             A row for each combination that it sends, and a column for each piece of each of the K
@@ -267,10 +271,10 @@ class Scheme:
         return self.code.field.wrap(self.code.rows(n))
 
     def decoder(self, workers: Iterable[int]) -> Array:
-        """The matrix that turns some workers' symbols into F·W.
+        """Return the matrix that turns the stacked symbols of some workers into F·W.
 
         Args:
-            workers: Their labels, in the order in which you will stack their symbols.
+            workers: The workers' numbers, in the order in which you will stack their symbols.
 
         Returns:
             A row for each piece of each row of F·W, and a column for each row that they send.
@@ -303,11 +307,11 @@ class Scheme:
         return code.field.wrap(D.reshape(wanted, received))
 
     def verify(self, exhaustive: bool = False) -> Report:
-        """Check that workers use only what they hold, and that each Nr of them span F.
+        """Check that workers use only what they hold, and that any Nr of them can decode F.
 
         Args:
             exhaustive: Try every set of Nr workers, however many. Otherwise that is done only if
-                it is quick; beyond that, every cyclic run and a seeded sample are tried.
+                it is quick; if not, every run of Nr neighbours and a fixed sample are tried.
 
         Returns:
             A report, which is true if nothing failed, and otherwise says why when it is printed.
@@ -322,12 +326,12 @@ class Scheme:
             Worker 2: 1 dimension short, missing row 1 of F.
         """
         report = verification.verify(self.code, exhaustive)
-        if self._best_report is None or report.exhaustive:  # every sample is the same
+        if self._best_report is None or report.exhaustive:  # the sample never changes
             self._best_report = report
         return report
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the scheme as plain JSON, for `dlsc.load`. A failure leaves an old file whole.
+        """Write the scheme as plain JSON, for `dlsc.load`. If that fails, an old file is kept.
 
         Args:
             path: The file to write.
@@ -344,6 +348,7 @@ class Scheme:
         storage.write(self.code, self.construction, self._best_report, path)
 
     def _wrapped(self, answer: Answer) -> Answer:
+        """Return the answer with its symbols as a galois array, if the field is finite."""
         return replace(answer, symbols=self.code.field.wrap(answer.symbols))
 
     def _summary(self, construction: str) -> str:
@@ -360,6 +365,10 @@ class Scheme:
 def _read_encoders(
     field: Field, encoders: Mapping[int, Matrix], N: int, columns: int
 ) -> list[Array]:
+    """Check a user's {worker: matrix}, and return the N matrices as field elements, in order.
+
+    Each matrix must have the given number of `columns`, which is K times the split.
+    """
     workers = range(1, N + 1)
     if {label(n, "worker", N) for n in encoders} != set(workers):
         raise ValueError(f"encoders has workers {braces(encoders)}, not all of {braces(workers)}")

@@ -1,4 +1,4 @@
-"""Trying a code on sets of Nr workers: all of them while that is quick, a sample beyond."""
+"""Verify a code on sets of Nr workers: on all sets if that is quick, and otherwise on a sample."""
 
 import math
 from collections.abc import Iterable
@@ -15,25 +15,25 @@ from .assignment import labels, mask
 from .code import Code
 from .diagnosis import diagnosis
 
-QUICK = 14_000_000  # entries eliminated, up to which every set is tried: a second or two
-OVERHEAD = 100  # of one elimination, counted in entries
-SLOWDOWN = 4  # outside the prime fields, which alone have a compiled loop
-FEWEST_SAMPLED, MOST_SAMPLED = 100, 1000  # random sets, beside the cyclic runs
+QUICK = 14_000_000  # matrix entries that Gaussian elimination gets through in a second or two
+OVERHEAD = 100  # the fixed cost of one elimination, as a number of matrix entries
+SLOWDOWN = 4  # elimination is this much slower outside prime fields, which have a compiled loop
+FEWEST_SAMPLED, MOST_SAMPLED = 100, 1000  # random sets in a sample, besides the runs of neighbours
 WARN_ABOVE = 1e-8  # estimated relative error over the reals: half of the digits are gone
-REFUSE_ABOVE = 1e-4  # three quarters are
+REFUSE_ABOVE = 1e-4  # three quarters of the digits are gone
 FAILURES_SHOWN = 3
 
 
 @dataclass(frozen=True)
 class Report:
-    """What `Scheme.verify` found. It is true only if it is `ok`, and printing it says why not.
+    """What `Scheme.verify` found. It is true if nothing failed; if not, printing it says why.
 
     Attributes:
         exhaustive: Whether every set of Nr workers was tried.
         checked: How many sets were tried.
-        failures: Those that cannot decode, or that rely on a trespasser.
+        failures: The sets that cannot decode, or that include one of the `trespassers`.
         trespassers: The workers with a coefficient on a dataset that they do not hold.
-        error: The worst estimated relative error among the other sets; 0 over a finite field.
+        error: The worst estimated relative error of a set that passed; 0 over a finite field.
         reasons: Why the first few of the failures fail, in words.
     """
 
@@ -69,7 +69,11 @@ class Report:
 
 
 def verify(code: Code, exhaustive: bool = False, stop_early: bool = False) -> Report:
-    """Judge the code on its assignment. With `stop_early`, one failure ends it, unexplained."""
+    """Check that each worker uses only its own datasets, and that sets of Nr workers can decode.
+
+    With `exhaustive`, every set is tried, however long that takes. With `stop_early`, the check
+    ends at the first set that fails, and the report gives no reasons.
+    """
     sets, count = _sets_to_try(code, exhaustive)
     trespassing = np.asarray(code.trespass.any(axis=1))
     failures, worst, checked = [], 0.0, 0
@@ -96,7 +100,10 @@ def verify(code: Code, exhaustive: bool = False, stop_early: bool = False) -> Re
 
 
 def _sets_to_try(code: Code, exhaustive: bool) -> tuple[Iterable[tuple[int, ...]], int]:
-    """And how many they are."""
+    """Choose the sets of Nr workers on which to verify a code, and return them with their number.
+
+    These are all the sets if `exhaustive` is True or trying all is quick, and otherwise a sample.
+    """
     N, Nr = code.N, code.Nr
     every_set, total = combinations(range(1, N + 1), Nr), math.comb(N, Nr)
     first_workers = np.arange(N) < Nr
@@ -116,7 +123,10 @@ def _sets_to_try(code: Code, exhaustive: bool) -> tuple[Iterable[tuple[int, ...]
 
 
 def sample(N: int, Nr: int, count: int) -> list[tuple[int, ...]]:
-    """Every cyclic run of Nr workers and `count` other sets, the same ones at every call."""
+    """Return sets of Nr of the N workers: every run of cyclic neighbours, and `count` others.
+
+    The others are pseudo-random, and the same at every call.
+    """
     sets: dict[tuple[int, ...], None] = {}  # a set that keeps its order
     for first in range(N):
         run = np.arange(first, first + Nr) % N + 1

@@ -1,4 +1,4 @@
-"""Messages as people have them, through `Master`: the right value or a refusal."""
+"""Each kind of message that users have gives the right value through `Master`, or is refused."""
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor

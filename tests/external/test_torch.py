@@ -1,4 +1,4 @@
-"""Real PyTorch, there and back, by the manual's recipe as it is printed."""
+"""Run the manual's PyTorch recipe, exactly as it is printed, with the real PyTorch."""
 
 import contextlib
 import copy
@@ -71,13 +71,13 @@ def test_a_state_dict_comes_back_in_its_types(like, workers):
 
 
 def test_what_is_just_short_of_a_whole_number_is_rounded(like):
-    """Which sets of workers fall short depends on the processor, so this result is made so."""
+    """A counter can decode just below its value. That depends on the processor, so we force it."""
     short = np.nextafter([1.0], 0)
     types = torch.int64, torch.bool, torch.bfloat16, torch.complex64
     tensors = {str(dtype): torch.zeros((), dtype=dtype) for dtype in types}
     restored = like(tensors, dict.fromkeys(tensors, short))
     assert [(x.item(), x.dtype) for x in restored.values()] == [(1, dtype) for dtype in types]
-    assert torch.as_tensor(short).long().item() == 0  # the trap
+    assert torch.as_tensor(short).long().item() == 0  # without rounding, the count is lost
 
 
 def test_training_with_a_frozen_layer_follows_plain_torch(like):

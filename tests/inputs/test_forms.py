@@ -1,4 +1,4 @@
-"""What users pass in, at every entry that takes it."""
+"""Every public entry takes the same kinds of matrices, numbers and fields, and refuses the rest."""
 
 import io
 from fractions import Fraction
@@ -19,7 +19,7 @@ GF = galois.GF(P)
 
 
 def by_hand(F, N, Nr, field=None):
-    """Every worker holds everything and sends F itself."""
+    """Return a scheme in which every worker holds all datasets and sends F itself."""
     workers = range(1, N + 1)
     return dlsc.Scheme(F, Nr, dict.fromkeys(workers, (1, 2, 3)), dict.fromkeys(workers, F), field)
 

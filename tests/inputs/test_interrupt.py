@@ -1,4 +1,4 @@
-"""Ctrl-C while galois is first imported, in a process of its own."""
+"""After a Ctrl-C during the first import of galois, the next call still works."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Labels that say which message is which, and units."""
+"""An index that says which message belongs to which dataset is respected, and so are units."""
 
 import numpy as np
 import pandas as pd

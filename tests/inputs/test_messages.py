@@ -1,4 +1,4 @@
-"""Messages as people have them: each comes back right, or is refused by name."""
+"""Each kind of message that users have is decoded correctly, or refused with a clear error."""
 
 from collections import Counter, OrderedDict, UserDict, deque, namedtuple
 from dataclasses import asdict, dataclass
@@ -24,7 +24,7 @@ F2 = [[1, 1, 1], [1, 2, 3]]
 
 
 def total(W, field=None, F=(1, 1, 1)):
-    """From workers 1 and 2, each handed its own messages."""
+    """Decode from workers 1 and 2, each of which is handed only its own messages."""
     scheme = dlsc.design(F, 3, 2, field)
     return scheme.decode(scheme.encode(n, [W[k - 1] for k in scheme.assignment[n]]) for n in (1, 2))
 

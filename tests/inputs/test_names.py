@@ -1,4 +1,4 @@
-"""Where the gate cannot keep a meaning it refuses, and where two things are equal it does not."""
+"""Inputs whose meaning would be lost are refused, and inputs that are equal are accepted."""
 
 import pickle
 from collections import OrderedDict, defaultdict, namedtuple
@@ -202,7 +202,7 @@ def test_each_array_has_its_place_its_name_and_its_type():
     assert messages.rows.tolist() == [[7, 2, 5, 5, 5, 5, 5, 5]]
     assert messages.form.names == ["['count']", "['layers'][0]", "['w']"]
     assert messages.form.lengths == (1, 1, 6)
-    assert messages.dtypes == [(np.float64, np.float32, np.float16)]
+    assert messages.precisions == [(2**-52, 2**-23, 2**-10)]
 
 
 @pytest.mark.parametrize("marks", [(1, 0), (True, False), (np.True_, np.False_), (1.0, np.nan)])

@@ -98,7 +98,7 @@ def test_a_worker_that_sends_nothing_can_use_json_too():
         ({"form": None}, ValueError, "has no form.*shape="),
         ({"form": ["PyTreeSpec(*)", [[2]]]}, TypeError, "pickle, or pass answer.shape"),
         ({"form": 2}, TypeError, "pickle, or pass answer.shape"),
-        ({"sketches": [1.5, 2.5]}, TypeError, "not a sketch.*unchanged"),
+        ({"sketches": [1.5, 2.5]}, TypeError, "damaged.*sketches on unchanged"),
         ({"sketches": [[[1.0, 1.0]]]}, ValueError, "1 sketches for 2 datasets"),
         ({"sizes": [1.0]}, ValueError, "1 sizes for 2 datasets"),
     ],

@@ -15,7 +15,7 @@ pieces = [message[j * size : (j + 1) * size] for message in W for j in range(spl
 
 
 def encoder(n):
-    """A row for each combination sent, and a column for each piece of each of the K messages."""
+    """Return a worker's rows, with a column for each piece of each of the K messages."""
     columns = [(k - 1) * split + j for k in code["assignment"][n] for j in range(split)]
     for block in code["blocks"]:
         for row in block["sends"][n]:

@@ -1,4 +1,4 @@
-"""Two holders of a dataset that encode different messages are seen, from Nr answers alone."""
+"""If two holders of a dataset encode different messages, `decode` notices from only Nr answers."""
 
 from fractions import Fraction
 
@@ -20,7 +20,7 @@ def told(field):
 
 
 def decode(field, copy_of_1, copy_of_2):
-    """The sum of W1 = W3 = 0 and of W2, which workers 1 and 2 both hold."""
+    """Decode W1 + W2 + W3, where W1 = W3 = 0 and workers 1 and 2 each have their own copy of W2."""
     scheme, zero = dlsc.design([1, 1, 1], 3, 2, field), np.zeros(np.shape(copy_of_1), np.uint8)
     return scheme.decode([scheme.encode(1, [zero, copy_of_1]), scheme.encode(2, [copy_of_2, zero])])
 
@@ -64,7 +64,7 @@ def test_holders_with_noise_of_their_own(kind):
 
 
 def neighbours(message, rng):
-    """Each symbol rounded the other way, or left as it is, at random."""
+    """Return the message with the last bit of each nonzero float flipped or kept, at random."""
     parts = message.view(message.real.dtype)
     bits = parts.view(f"u{parts.itemsize}")
     flips = rng.integers(2, size=bits.shape) * (parts != 0)

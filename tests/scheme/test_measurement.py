@@ -1,4 +1,4 @@
-"""Over the reals, `decode` measures its error: it tells of a large one, and not of a small one."""
+"""Over the reals, `decode` measures its error: it warns of a large one, and not of a small one."""
 
 import re
 import warnings
@@ -19,7 +19,7 @@ IN_PIECES = dlsc.paper_scheme(np.vander([1.0, 2, 3, 4, 5, 6], 5).T, 3, 2)
 
 
 def heard(scheme, answers):
-    """The value, and the text of its warning or None."""
+    """Decode the answers, and return the value with the text of the warning, or with None."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         value = scheme.decode(answers)
     assert len(caught) <= 1
@@ -36,7 +36,7 @@ def answers_of(scheme, workers, message):
 
 
 def with_other_copy(message, other):
-    """Answers 1 and 2 to a sum of three equal messages, where worker 2 has another W2."""
+    """Return answers 1 and 2 for a sum of three equal messages, with `other` as worker 2's W2."""
     return answers_of(SUM, (1, 2), lambda n, k: other if n == k == 2 else message)
 
 
@@ -50,7 +50,7 @@ def random_scheme(rng):
 
 
 def pattern(rng, length):
-    """Of length near 1: dense, constant, periodic, on a stretch, or in one or two entries."""
+    """Return a unit vector that is dense, constant, periodic, or nonzero in only a few places."""
     places = np.arange(length)
     patterns = [
         rng.standard_normal(length),
@@ -65,7 +65,12 @@ def pattern(rng, length):
 
 
 def trial(scheme, rng):
-    """One round with a stale worker. In plain NumPy: bounds on the worst error, over its line."""
+    """Decode a random round in which one worker has stale messages.
+
+    Returns:
+        A lower and an upper bound, from plain NumPy, on the worst ratio of an array's error to the
+            error that its dtype allows; and the text of the warning, or None.
+    """
     lengths = rng.choice([1, 3, 9, 200, 3000, 9000 if scheme.N <= 10 else 50], rng.integers(1, 4))
     honest, stale, lines = [], [], []
     for length in lengths:
@@ -156,7 +161,7 @@ def test_honest_float32_training_is_quiet_at_the_optimum_and_with_a_frozen_layer
     w = np.zeros(20, np.float32)
 
     def gradient(n, k):
-        """Holders round differently."""
+        """Compute the gradient of dataset k in a way whose rounding depends on the worker n."""
         predicted = X[k - 1] @ w if n % 2 else (X[k - 1] * w).sum(1)
         return {"w": (predicted - y[k - 1]) @ X[k - 1], "frozen": np.zeros(30, np.float32)}
 

@@ -110,7 +110,7 @@ def test_plain_results_and_galois_messages_are_quiet():
 
 
 def spiked(value, L):
-    """Messages 1, 2 and 3, with one odd symbol in the third."""
+    """Return messages of L ones, twos and threes, with `value` in the middle of the third."""
     W = np.outer([1, 2, 3], np.ones(L, np.result_type(value, float)))
     W[2, L // 2 + (L > 1)] = value
     return W

@@ -1,9 +1,8 @@
-"""`Answer`: what travels from a worker to the master."""
+"""`Answer`: the record that a worker sends to the master."""
 
-import reprlib
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -69,15 +68,24 @@ class Answer:
             raise TypeError("an Answer needs the fingerprint of its scheme: copy that of another")
         if shape is not None:
             form = shape
-        if form is not None and not isinstance(form, Form):
-            form = Form(tree=LEAF, shapes=(_read_shape(form),), axis_labels=((),))
+        try:
+            if form is not None and not isinstance(form, Form):
+                lengths = tuple(map(operator.index, form))
+                form = Form(tree=LEAF, shapes=(lengths,), axis_labels=((),))
+            if sketches is not None:  # JSON turns a sketch into nested lists
+                sketches = tuple(Sketch(*map(tuple, sketch)) for sketch in sketches)
+        except TypeError as error:
+            raise TypeError(
+                f"the form or sketches of this Answer are damaged ({error}): send answer.form with "
+                "pickle, or pass answer.shape in its place, and pass the sketches on unchanged"
+            ) from None
         vars(self).update(  # the class is frozen, so its attributes cannot be assigned
             worker=worker,
             symbols=symbols,
             form=form,
             sizes=sizes,
             fingerprint=fingerprint,
-            sketches=None if sketches is None else tuple(map(_read_sketch, sketches)),
+            sketches=sketches,
         )
 
     @property
@@ -92,24 +100,3 @@ class Answer:
 
     def __repr__(self) -> str:
         return f"<Answer of worker {self.worker}: {np.size(self.symbols)} symbols>"
-
-
-def _read_shape(shape: Any) -> tuple[int, ...]:
-    """Check that what a user gave as the form of an answer is a shape, and return it as a tuple."""
-    if not isinstance(shape, Iterable) or not all(isinstance(n, Integral) for n in shape):
-        raise TypeError(
-            f"an Answer's form cannot be {reprlib.repr(shape)}: send answer.form with pickle, or "
-            "pass answer.shape in its place, which decodes each message as one array"
-        )
-    return tuple(shape)
-
-
-def _read_sketch(sketch: Any) -> Sketch:
-    """Return a `Sketch` as it is, or rebuild one from the nested lists that JSON makes of it."""
-    try:
-        return sketch if isinstance(sketch, Sketch) else Sketch(*map(tuple, sketch))
-    except TypeError:
-        raise TypeError(
-            f"{reprlib.repr(sketch)} is not a sketch: pass answer.sketches on unchanged, with "
-            "pickle or JSON, or leave them out"
-        ) from None

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...algebra import Array, Field
-from ...inputs.floats import precision
 from ...inputs.form import Form
 from ...inputs.messages import Messages, read_messages
 from ...inputs.numbers import refuse
@@ -65,13 +64,12 @@ class Encoder:
         lengths = form.lengths
         folded = sketch.fold(rows, lengths)
         sizes = sketch.sizes(folded)
-        for i in np.flatnonzero(~np.isfinite(sizes)).tolist():
-            _check_finite(rows[i], form, self.datasets[i])
         sketches = []
         for i, numbers in enumerate(sketch.project(folded).tolist()):
-            precisions = tuple(map(precision, messages.dtypes[i]))
-            ratios = _column_ratios(rows[i], form) if self.split > 1 else ()
-            sketches.append(Sketch(tuple(numbers), lengths, precisions, ratios))
+            if not np.isfinite(sizes[i]):
+                _check_finite(rows[i], form, self.datasets[i])
+            ratios = _column_ratios(rows[i], form) if self.split > 1 and form.with_columns else ()
+            sketches.append(Sketch(tuple(numbers), lengths, messages.precisions[i], ratios))
         return sketches, sizes
 
 
@@ -90,8 +88,7 @@ def _column_ratios(row: Array, form: Form) -> tuple[tuple[int, float], ...]:
         For each frame, its index among the message's arrays, and the size of its smallest nonzero
         column divided by that of its largest. A column's size is its largest absolute value.
     """
-    ratios = []
-    arrays = form.arrays(row[None]) if form.with_columns else []
+    ratios, arrays = [], form.arrays(row[None])
     for i in form.with_columns:
         all_but_last_axis = tuple(range(arrays[i].ndim - 1))
         sizes = np.abs(arrays[i]).max(axis=all_but_last_axis, initial=0).astype(float)

@@ -1,7 +1,8 @@
-"""After decoding in a finite field: is the value the plain result that the user expects?
+"""Checks on a value that was decoded in a finite field.
 
-A residue tells the plain result only if the magnitudes of its terms add up to little enough.
-What the user expects is the demand's `sense`, and its `weights` are |F|: see `inputs.demand`.
+The holders of each dataset must agree, and spare answers must pass their parity checks. A user may
+also expect ordinary integers, not residues. A residue determines the ordinary result only if the
+absolute values of its terms add up to little enough, and we check that too.
 """
 
 from collections.abc import Collection
@@ -17,33 +18,38 @@ FLOAT_SLACK = 1 + 1e-9  # the bounds are floats, and so may be rounded down a li
 
 
 def checked(code: Code, received: Received, value: Array, residuals: Array) -> Array:
-    """The decoder's value as users get it, after a warning or a refusal where it might be wrong."""
+    """Check the `value` and `residuals` that `Code.decode` gave, and return what the user gets.
+
+    That is a galois array, or signed integers for field="integer". Answers that contradict each
+    other are refused, and there is a warning if a residue may be mistaken for an ordinary integer.
+    """
     symbols, sizes = received.symbols, received.sizes
     _compare_copies(received.copies)
     if residuals.any():
         raise ValueError(contradiction(symbols))
     over_integers = code.demand.sense == "integer"
     if over_integers and sizes is None:
-        warn("an answer has no sizes, so a result past 2^125 would go unseen: pass them on too")
+        warn("an answer has no sizes, so an overflow past 2^125 would go unseen: send them too")
         return as_signed_integers(code.field, value)
-    if code.demand.weights is None or sizes is None:  # residues are all that we can speak of
+    if code.demand.weights is None or sizes is None:  # only residues can be expected
         return code.field.wrap(value)
-    bounds = code.demand.weights @ sizes  # on the magnitude of each row of the plain result
+    bounds = code.demand.weights @ sizes  # on each row's absolute values, as ordinary integers
     if over_integers:
         return _integers(code, symbols, value, bounds)
 
-    # The plain result is the residue itself, unless the residue less q is within the bound too.
+    # The ordinary result equals the residue, unless the residue minus q is within the bound too.
     largest = value.max(axis=1, initial=0)
     may_have_wrapped = largest + bounds >= code.field.order
     if sizes.any() and may_have_wrapped.any():
         warn(
-            "this result is a residue modulo 2^31 - 1, and may not be the plain one: pass "
+            "this result is a residue modulo 2^31 - 1, and may not be the true integer: pass "
             'field="integer" for signed exact results, or field=2**31 - 1 if you mean residues'
         )
     return code.field.wrap(value)
 
 
 def _compare_copies(copies: list[Copy]) -> None:
+    """Raise a ValueError if two holders of one dataset sent different hashes of its message."""
     firsts: dict[int, Copy] = {}
     for copy in copies:
         first = firsts.setdefault(copy.dataset, copy)
@@ -53,6 +59,12 @@ def _compare_copies(copies: list[Copy]) -> None:
 
 
 def _integers(code: Code, workers: Collection[int], residues: Array, bounds: Array) -> Array:
+    """Convert decoded `residues` to signed integers, for field="integer", or refuse them.
+
+    `bounds` has an upper bound on the absolute values in each row of the true result. A bound past
+    2^125 is refused, and a value past its bound means that the answers of these `workers` are
+    wrong.
+    """
     if bounds.max() > LARGEST_INTEGER:
         raise ValueError(
             f"row {bounds.argmax() + 1} of the result may reach {bounds.max():.3g}, past the bound "

@@ -61,7 +61,9 @@ class Measurement:
         error[~self.known_rows] = 0  # for those rows, we see only the effect of changing copies
         error[self.without_terms] = 0
         worst = norms(error)
-        for n in np.unique(copies.workers) if copies.gaps.any() else ():
+        if not copies.gaps.any():
+            return worst
+        for n in np.unique(copies.workers):
             own = copies.workers == n
             datasets, sketches = copies.datasets[own], copies.sketches[own]
             error -= np.tensordot(self.F[:, datasets], sketches - of_messages[datasets], 1)
@@ -71,10 +73,9 @@ class Measurement:
 
     def clear_arrays_without_terms(self, value: Array) -> None:
         """Set to exactly 0 each array of `value` whose terms are all 0, such as a frozen layer."""
-        if self.without_terms.any():
-            arrays = cut_into_arrays(value, self.copies.lengths.tolist())
-            for array, rows in zip(arrays, self.without_terms.T, strict=True):
-                array[rows] = 0
+        arrays = cut_into_arrays(value, self.copies.lengths.tolist())
+        for j, a in np.argwhere(self.without_terms):
+            arrays[a][j] = 0
 
     def warning(self, suspicion: str | None) -> str | None:
         """Write the warning about the worst array that has lost half of its digits, if any has.

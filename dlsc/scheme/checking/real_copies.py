@@ -66,22 +66,19 @@ class Copies:
 
     def disagreement(self, a: int) -> str | None:
         """Say which two holders differ most in their copies of array `a`; None if all agree."""
-        c = (self.gaps[:, a] * self.norms[self.datasets, a]).argmax()
-        gap, k = self.gaps[c, a], self.datasets[c]
-        if not gap:
+        distances = self.gaps[:, a] * self.norms[self.datasets, a]
+        c = distances.argmax()
+        if not distances[c]:
             return None
-        first = np.argmax(self.datasets == k)
+        first = np.argmax(self.datasets == self.datasets[c])
         copies = f"their copies of {self.name(a)}" if self.name(a) else "their copies"
         how = (
-            f"{copies} differ by a relative {gap:.0e}, or {gap * self.norm(k, a):.0e} in absolute "
-            "size. If that is only rounding, compute in a wider type or add another answer; but "
-            "if the true value is 0, leave that array out, or filter dlsc.AccuracyWarning"
+            f"{copies} differ by a relative {self.gaps[c, a]:.0e}, or "
+            f"{distances[c] * self.factors[a]:.0e} in absolute size. If that is only rounding, "
+            "compute in a wider type or add another answer; but if the true value is 0, leave that "
+            "array out, or filter dlsc.AccuracyWarning"
         )
         return disagreement(self._copies[first], self._copies[c], how)
-
-    def norm(self, k: int, a: int) -> float:
-        """Estimate the Euclidean norm of array `a` in the message of the dataset with index k."""
-        return float(self.norms[k, a] * self.factors[a])
 
     def _largest_by_dataset(self, by_copy: Array) -> Array:
         """Reduce a table with a row for each copy to one with the maxima for each dataset."""

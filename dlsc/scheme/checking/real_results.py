@@ -36,18 +36,17 @@ def checked(code: Code, received: Received, value: Array, residuals: Array) -> A
     The value is decoded again from fewer answers if that is more accurate. If half of the digits
     may be lost, there is a warning; if three quarters, `NotDecodable` is raised.
     """
-    workers, precisions = list(received.symbols), received.precisions
-    whole_sizes = (np.ones(code.K) if received.sizes is None else received.sizes)[:, None]
-    _check_finite(code, workers, value, whole_sizes)
+    workers = list(received.symbols)
+    _check_finite(code, received, value)
     copies = Copies(code, received)
-    sizes = copies.norms if copies.is_complete else whole_sizes
-    rehearsal = best_rehearsal(code, precisions, sizes)
+    sizes = copies.norms if copies.is_complete else received.whole_sizes
+    rehearsal = best_rehearsal(code, received.precisions, sizes)
     if not rehearsal.error <= REFUSE_ABOVE:  # true for a NaN too
         worst = int(rehearsal.errors.argmax())
         raise NotDecodable(_prediction(received, copies, rehearsal, sizes, worst), workers)
     if rehearsal.workers != workers:
         value, _ = code.decode({n: received.symbols[n] for n in rehearsal.workers})
-    _clear_rows_without_terms(code, precisions, whole_sizes, value)
+    _clear_rows_without_terms(code, received, value)
 
     # Spare answers cannot agree if the holders' copies differ. The measurement then decides alone.
     is_explained = copies.is_complete and copies.gaps.any()
@@ -55,7 +54,7 @@ def checked(code: Code, received: Received, value: Array, residuals: Array) -> A
     harmless = np.sqrt(copies.precisions[copies.seen].min(axis=0)) if copies.is_complete else 0
     harmful = rehearsal.errors * (rehearsal.errors > np.maximum(harmless, WARN_ABOVE))
     text = None
-    if not is_explained and _exceed_rounding(code, precisions, whole_sizes, residuals):
+    if not is_explained and _exceed_rounding(code, received, residuals):
         text = contradiction(workers)
     elif harmful.any():
         text = _prediction(received, copies, rehearsal, sizes, int(harmful.argmax()))
@@ -105,40 +104,34 @@ def _badly_conditioned(name: str, workers: Collection[int], error: float, advice
     )
 
 
-def _check_finite(code: Code, workers: Collection[int], value: Array, sizes: Array) -> None:
-    """Refuse a decoded value that has a NaN or an infinity. `sizes` are those of the messages.
+def _check_finite(code: Code, received: Received, value: Array) -> None:
+    """Refuse a `value`, decoded from the `received` answers, that has a NaN or an infinity.
 
     A NaN in an answer spoils every row of its block, so it is often enough to look at one row.
     """
     largest_coefficient = max(float(np.abs(code.F).max()), 1)
-    may_overflow = sizes.max() > NEAR_OVERFLOW / largest_coefficient
+    may_overflow = received.whole_sizes.max() > NEAR_OVERFLOW / largest_coefficient
     examined = value if may_overflow or len(code.systems) > 1 else value[0]
     if not np.isfinite(examined).all():
-        raise NotDecodable("the answers overflow or hold NaN: scale the messages down", workers)
+        text = "the answers overflow or hold NaN: scale the messages down"
+        raise NotDecodable(text, received.symbols)
 
 
-def _exceed_rounding(
-    code: Code, precisions: dict[int, float], sizes: Array, residuals: Array
-) -> bool:
-    """Tell whether the parity checks on spare answers have larger `residuals` than rounding gives.
-
-    `precisions` has the machine epsilon of each worker's symbols, and `sizes` a row per message.
-    """
+def _exceed_rounding(code: Code, received: Received, residuals: Array) -> bool:
+    """Tell whether the parity checks on spare answers left larger `residuals` than rounding can."""
     if not residuals.any():
         return False
-    _, expected = simulate(code, precisions, sizes)
-    margin = max(CONTRADICTS_FROM / max(precisions.values()), USUAL_FACTOR)
+    _, expected = simulate(code, received.precisions, received.whole_sizes)
+    margin = max(CONTRADICTS_FROM / max(received.precisions.values()), USUAL_FACTOR)
     return bool((residuals > margin * expected).any())
 
 
-def _clear_rows_without_terms(
-    code: Code, precisions: dict[int, float], sizes: Array, value: Array
-) -> None:
+def _clear_rows_without_terms(code: Code, received: Received, value: Array) -> None:
     """Remove the rounding errors from each row of `value` that combines only messages of zeros.
 
-    This needs no sketches, only the `sizes` of the messages and the `precisions` of the symbols.
+    This works from the sizes in the `received` answers, and needs no sketches.
     """
-    without_terms = np.abs(code.F) @ sizes == 0
+    without_terms = np.abs(code.F) @ received.whole_sizes == 0
     if without_terms.any():
-        errors, _ = simulate(code, precisions, sizes)
+        errors, _ = simulate(code, received.precisions, received.whole_sizes)
         value[without_terms & (np.abs(value) <= ZERO_FACTOR * errors)] = 0

@@ -1,6 +1,7 @@
-"""The answers on their way into the decoder: are they of this code, enough, and of one form?"""
+"""Checks before decoding: the answers must belong to this code, suffice, and have one structure."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..errors import undetermined
 
 
 class Copy(NamedTuple):
-    """One holder's message of a dataset, as far as the master sees it."""
+    """The sketch of one dataset's message, as one worker that holds the dataset computed it."""
 
     worker: int
     dataset: int
@@ -27,7 +28,16 @@ class Copy(NamedTuple):
 
 
 class Received:
-    """Answers that can be decoded. Making it refuses any others."""
+    """The answers that were passed to `decode`, checked. The constructor refuses unfit answers.
+
+    Attributes:
+        answers: {worker: answer}, without the workers that hold no datasets.
+        form: The structure of a message.
+        symbols: {worker: its symbols as field elements}.
+        sizes: The largest absolute value in each of the K messages; None if an answer lacks sizes.
+        whole_sizes: The same as a column, with 1 for every message if the sizes are not known.
+        copies: The sketches of the messages that the answers use.
+    """
 
     def __init__(self, code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> None:
         all_answers = _by_worker(code, given)
@@ -39,20 +49,23 @@ class Received:
         self.form = _common_form(answers)
         self.symbols = {n: _symbols(code, answer, self.form) for n, answer in answers.items()}
         self.sizes = _sizes(code, answers)
+        self.whole_sizes = (np.ones(code.K) if self.sizes is None else self.sizes)[:, None]
         self.copies = _copies(code, answers)
 
-    @property
+    @cached_property
     def precisions(self) -> dict[int, float]:
-        """Of the type of each worker's symbols, over the reals."""
-        return {n: _precision(answer) for n, answer in self.answers.items()}
+        """{worker: the machine epsilon of the dtype of its symbols}, for a code over the reals."""
+        dtypes = {n: np.asarray(answer.symbols).dtype for n, answer in self.answers.items()}
+        return {n: max(precision(dtype), EPSILON) for n, dtype in dtypes.items()}
 
     def restore(self, padded: Array) -> Any:
-        """The result without the padding of its pieces, in the structure of a message."""
+        """Drop the padding from each decoded row, and give the rows a message's structure."""
         value = padded[:, : self.form.length]
         return self.form.restore(value if value.flags.c_contiguous else value.copy())
 
 
 def disagreement(one: Copy, other: Copy, how: str) -> str:
+    """Return the text for two holders whose copies of a message differ; `how` says in what way."""
     return (
         f"workers {one.worker} and {other.worker} contradict each other on dataset {one.dataset}: "
         f"{how}. Seed dropout and random batches by dataset and round, run the same code on every "
@@ -61,6 +74,7 @@ def disagreement(one: Copy, other: Copy, how: str) -> str:
 
 
 def _by_worker(code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> dict[int, Answer]:
+    """Return the answers as {worker: answer}, and refuse a repeated or foreign one."""
     if isinstance(given, Mapping):
         given = given.values()
     elif not isinstance(given, Iterable):
@@ -98,7 +112,7 @@ def _check_attributes(answer: Answer, count: int) -> None:
 
 
 def _common_form(answers: dict[int, Answer]) -> Form:
-    """Of the messages, on which all workers must agree."""
+    """Return the structure of a message, and refuse answers that disagree about it."""
     first = min(answers)
     form = answers[first].form
     assert form is not None  # see `_check_attributes`
@@ -109,6 +123,10 @@ def _common_form(answers: dict[int, Answer]) -> Form:
 
 
 def _symbols(code: Code, answer: Answer, form: Form) -> Array:
+    """Return an answer's symbols as field elements, and refuse them if their shape is wrong.
+
+    `form` is the structure of a message, from which the length of a row follows.
+    """
     n = answer.worker
     symbols = elements(code.field, answer.symbols, f"X{n}")
     piece_length = (form.length + code.split - 1) // code.split
@@ -119,7 +137,11 @@ def _symbols(code: Code, answer: Answer, form: Form) -> Array:
 
 
 def _copies(code: Code, answers: dict[int, Answer]) -> list[Copy]:
-    """Those that have a sketch, worker after worker. A copy that is not used can do no harm."""
+    """List the sketches in the answers, worker by worker, each with its worker and dataset.
+
+    A message on which the worker has only zero coefficients cannot affect the result, and is left
+    out.
+    """
     copies = []
     for n, answer in answers.items():
         if answer.sketches is None:
@@ -131,7 +153,10 @@ def _copies(code: Code, answers: dict[int, Answer]) -> list[Copy]:
 
 
 def _sizes(code: Code, answers: dict[int, Answer]) -> Array | None:
-    """The size of each of the K messages, as its holders report it; None if some do not."""
+    """Return the largest absolute value in each of the K messages, as the answers report it.
+
+    The result is None if some answer has no sizes.
+    """
     sizes = np.zeros(code.K)
     for n, answer in answers.items():
         if answer.sizes is None:
@@ -139,7 +164,3 @@ def _sizes(code: Code, answers: dict[int, Answer]) -> Array | None:
         own = code.assignment.held[n - 1]
         sizes[own] = np.maximum(sizes[own], answer.sizes)
     return sizes
-
-
-def _precision(answer: Answer) -> float:
-    return max(precision(np.asarray(answer.symbols).dtype), EPSILON)

@@ -81,14 +81,13 @@ def best_rehearsal(code: Code, precisions: dict[int, float], sizes: Array) -> Re
     or failing that, the set with the least error.
     """
     best = _rehearse(code, precisions, sizes)
-    for workers in _subsets(code, precisions, sizes) if not best.error <= WARN_ABOVE else ():
+    subsets = _subsets(code, precisions, sizes)
+    while not best.error <= WARN_ABOVE and (workers := next(subsets, None)):
         if code.error(mask(workers, code.N), keep_solution=True) is None:
             continue
         rehearsal = _rehearse(code, {n: precisions[n] for n in workers}, sizes)
         if rehearsal.error < best.error:
             best = rehearsal
-        if best.error <= WARN_ABOVE:
-            break
     return best
 
 

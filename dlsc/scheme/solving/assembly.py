@@ -1,9 +1,9 @@
-"""From what the blocks of a code deliver to the rows of F. A lone block needs none of this.
+"""Combine what the blocks of a code have decoded into the rows of F·W.
 
-1. Unpack: put each row that came in packets together from the blocks that demand it.
-2. Mix those rows into the rows of F, unless they are F's own.
-
-Neither step depends on who answered.
+A block decodes some combinations either of whole messages, or of one packet of each message. A
+packet is a linear combination of a message's pieces. There are two steps, and neither depends on
+which workers answered. First we *unpack*: we solve for the pieces of each combination that came as
+packets. Then we *mix* the combinations into the rows of F·W, unless they are those rows already.
 """
 
 from collections import defaultdict
@@ -18,14 +18,22 @@ from .system import System
 
 
 class Source(NamedTuple):
-    """Where one row comes from: it is row `places[i]` of the demand of block `blocks[i]`."""
+    """The places of one decoded combination: row `places[i]` of block `blocks[i]`, for each i.
+
+    A combination that comes as packets has several such places, one for each packet.
+    """
 
     blocks: tuple[int, ...]
     places: tuple[int, ...]
 
 
 class Assembly:
-    """Its `gain` is how much it amplifies errors; infinite if the blocks cannot give F at all."""
+    """Combines what the blocks of a code have decoded into the rows of F·W.
+
+    Attributes:
+        gain: The factor by which this step amplifies rounding errors. It is infinite if the blocks'
+            demands do not determine F, and the object must then not be called.
+    """
 
     def __init__(self, field: Field, F: Array, systems: Sequence[System]) -> None:
         self.field = field
@@ -37,7 +45,7 @@ class Assembly:
         self.gain = mixing_gain * max(unpacking_gains, default=1)
 
     def __call__(self, delivered: Sequence[Array]) -> Array:
-        """The gain must be finite, so that a missing matrix is one that is not needed."""
+        """Return F·W, given for each block its demand times the messages or their packets."""
         if len(delivered) == 1 and self._mixer is None and not self._unpackers:
             return delivered[0]
         rows = []
@@ -52,7 +60,10 @@ class Assembly:
 
 
 def _sources(systems: Sequence[System]) -> list[Source]:
-    """One for each row that is delivered. Equal rows of blocks with packets are the same row."""
+    """List the distinct combinations that the blocks decode, each with where to find it.
+
+    If several blocks with packets demand the same row, they decode packets of one combination.
+    """
     found = defaultdict(list)
     for b, system in enumerate(systems):
         for i, row in enumerate(system.demand):
@@ -64,7 +75,10 @@ def _sources(systems: Sequence[System]) -> list[Source]:
 def _unpackers(
     field: Field, systems: Sequence[System], sources: list[Source]
 ) -> dict[tuple[int, ...], Array | None]:
-    """For the blocks that share a row, the matrix from their packets to its pieces, or None."""
+    """Return {blocks: matrix}, for each tuple of blocks that decode the packets of one combination.
+
+    The matrix turns those packets into the combination's pieces. It is None if they are too few.
+    """
     unpackers = {}
     for blocks in {source.blocks for source in sources}:
         if systems[blocks[0]].packet is not None:
@@ -75,20 +89,25 @@ def _unpackers(
 
 
 def _mixer(field: Field, rows: Array, F: Array) -> tuple[Array | None, float]:
-    """The matrix that turns the rows into F, if one is needed and exists, and its gain."""
+    """Return the matrix X with X · rows = F, and the factor by which X amplifies rounding errors.
+
+    X is None if the rows are F already, and also if there is no such X; then the factor is
+    infinite.
+    """
     if np.array_equal(rows, F):
         return None, 1.0
     if np.array_equal(rows, field.normalised(F)):
-        mixer: Array | None = field.eye(len(F))  # exactly, so no row's errors reach another
+        mixer: Array | None = field.eye(len(F))  # exact, so no row's error reaches another
     else:
         mixer = field.solve(field.normalised(rows), field.normalised(F))
     gain = _gain(field, mixer)
     if mixer is not None and not field.exact:
-        mixer = mixer * norms(F) / norms(rows).T  # back from rows of length 1
+        mixer = mixer * norms(F) / norms(rows).T  # undo the normalisation of the rows
     return mixer, gain
 
 
 def _gain(field: Field, matrix: Array | None) -> float:
+    """Return the factor by which a matrix amplifies rounding errors; infinite if it is None."""
     if matrix is None:
         return np.inf
     return 1.0 if field.exact else float(norms(matrix).max())

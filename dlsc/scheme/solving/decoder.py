@@ -15,15 +15,15 @@ from ..assignment import mask
 from .assembly import Assembly
 from .system import System
 
-CACHED_SETS = 128  # of workers, whose solutions are kept
-CACHED_ENTRIES = 2**23  # of those solutions together
+CACHED_SETS = 128  # the most sets of workers whose solutions are cached
+CACHED_ENTRIES = 2**23  # the most matrix entries in those solutions together
 
 
 class Solution(NamedTuple):
     """The matrices that decode the answers of one set of workers."""
 
-    matrices: list[Array]  # for each block: its D, and under that the checks on spare rows
-    error: float  # relative, of the result; 0 over a finite field
+    matrices: list[Array]  # for each block, its decoding matrix stacked on its parity checks
+    error: float  # the relative rounding error to expect in the result; 0 over a finite field
 
 
 class Decoder:
@@ -35,7 +35,11 @@ class Decoder:
         self._assembly = Assembly(field, F, systems)
 
     def apply(self, solution: Solution, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
-        """Apply the solution for some workers to their symbols. See `Code.decode`."""
+        """Multiply {worker: symbols} by the decoding matrices that were solved for those workers.
+
+        Returns:
+            F times the padded messages, and the largest residual of each block's parity checks.
+        """
         workers = sorted(symbols)
         delivered, residuals = [], []
         rows_used = dict.fromkeys(workers, 0)  # an answer has its rows block after block
@@ -76,9 +80,10 @@ class Decoder:
         return Solution(matrices, error=worst * self._assembly.gain)
 
     def error_without_solution(self, present: Array) -> float | None:
-        """Return the `error` that a `Solution` would have, which is quicker than making one.
+        """Estimate the relative rounding error of decoding, without keeping the decoding matrices.
 
-        `present` is True for each worker that answered. None means that there is no solution.
+        `present` is True for each worker that answered. None means that those workers cannot
+        decode.
         """
         if self._assembly.gain == np.inf:
             return None
@@ -91,5 +96,5 @@ class Decoder:
 
 
 def _not_empty(matrices: list[Array]) -> list[Array]:
-    """The matrices that have rows; or one without, which still tells the length of a row."""
+    """Drop the matrices without rows. If all are empty, keep one, to tell the number of columns."""
     return [matrix for matrix in matrices if len(matrix)] or matrices[:1]

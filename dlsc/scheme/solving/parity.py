@@ -1,7 +1,7 @@
-"""A shortcut for a `System` that has lost few of its rows. It changes no result.
+"""A quicker way to solve a `System` when few of its rows are lost. It gives the same result.
 
-Work out once which combinations of all rows vanish: the *parity checks*. For each set of workers,
-it is then enough to eliminate on the lost rows, in place of all those that arrived.
+We work out once which combinations of all the rows vanish; these are the *parity checks*. For each
+set of workers, Gaussian elimination is then needed only on the lost rows, not on all that arrived.
 """
 
 import numpy as np
@@ -11,7 +11,10 @@ from ...algebra import Array, Field
 
 
 class ParityChecks:
-    """Of the rows `sent`, from which the master wants the `target`. `lost` marks rows."""
+    """The linear dependences among the rows `sent`, for decoding `target` when some are lost.
+
+    In each method, `lost` is True for each row of `sent` that did not arrive.
+    """
 
     def __init__(self, field: Field, sent: Array, target: Array) -> None:
         self.field = field
@@ -19,7 +22,11 @@ class ParityChecks:
         self.from_all_rows = field.solve(sent, target)  # a decoder for when no row is lost
 
     def solve(self, lost: Array) -> Array | None:
-        """Take the decoder of all rows, and subtract checks until it needs no lost row."""
+        """Return the matrix that turns the rows that are not `lost` into the target, or None.
+
+        We start from the decoder that uses all rows, and subtract parity checks until its
+        coefficients on the lost rows are 0.
+        """
         field, D = self.field, self.from_all_rows
         if D is None:
             return None
@@ -30,14 +37,14 @@ class ParityChecks:
         return field.subtract(D, correction)[:, ~lost]
 
     def can_restore(self, lost: Array) -> bool:
-        """Whether all rows give the target, and the lost ones follow from the others."""
+        """Tell whether the `lost` rows follow from the others, and all rows give the target."""
         if self.from_all_rows is None:
             return False
         checks_on_lost = self.checks.compress(lost, axis=1)
         return self.field.rank(checks_on_lost) == int(np.count_nonzero(lost))
 
     def random_checks(self, lost: Array, count: int, rng: Generator) -> Array:
-        """Of those that need no lost row."""
+        """Return `count` random parity checks that involve only the rows that are not `lost`."""
         field = self.field
         without_lost = field.kernel(self.checks[:, lost].T)  # weights on the checks
         weights = field.matmul(field.random(rng, count, len(without_lost)), without_lost)

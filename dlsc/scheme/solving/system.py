@@ -1,7 +1,7 @@
-"""One block of a code as a linear system, which is judged from its coefficients alone.
+"""`System`: one block of a code, as a linear system in its coefficients alone.
 
-The small regime is Kc blocks and the large one is many; one dense system over all pieces of all
-messages would not scale.
+The paper's small regime has Kc blocks, and its large regime many more. We solve them separately,
+because one dense system over all pieces of all messages would be too large.
 """
 
 import math
@@ -17,34 +17,42 @@ ESCAPE_BITS = 30  # a contradiction among spare rows goes unseen once in 2^30 ti
 
 
 class System:
-    """Worker `owner[i]` sends the row `sent[i]`, and the master wants the rows `target`.
+    """One block of a code: worker `owner[i]` sends row `sent[i]`; the master wants `target`.
 
-    `present` marks the workers that answered, and the others' rows are lost. This class is for a
-    finite field; `RealSystem` adds what rounding needs.
+    In each method, `present` is True for each worker that answered, and the rows of the others are
+    *lost*. This class is for a finite field; `RealSystem` extends it to floating point.
     """
 
-    FEW_ROWS = 6  # up to so many, the shortcut by parity checks saves nothing
+    FEW_ROWS = 6  # with no more rows than this, solving through parity checks saves nothing
 
     def __init__(self, field: Field, block: Block) -> None:
         self.field, self.demand, self.packet = field, block.demand, block.packet
-        self.counts = np.array([len(rows) for rows in block.sends])  # of each worker's rows
+        self.counts = np.array([len(rows) for rows in block.sends])  # rows sent by each worker
         self.owner = np.repeat(np.arange(len(self.counts)), self.counts)
         self.sent = np.concatenate(list(block.sends))
-        self.pieces = self.sent.shape[1] // self.demand.shape[1]  # of a message; 1 with a packet
+        self.pieces = self.sent.shape[1] // self.demand.shape[1]  # per message; 1 for a packet
         self.target = field.spread(self.demand, self.pieces)
 
     def solve(self, present: Array) -> tuple[Array | None, float]:
-        """The matrix D that turns the rows that arrived into the target, and its relative error."""
+        """Find the matrix that turns the rows of the `present` workers into the wanted rows.
+
+        Returns:
+            That matrix and its relative rounding error, or None and infinity if there is no such
+                matrix.
+        """
         sent, target = self._equations
         lost = ~present[self.owner]
         if self._few_are_lost(lost):
-            D = self._parity.solve(lost)  # the same, sooner
+            D = self._parity.solve(lost)  # the same matrix, found more quickly
         else:
             D = self.field.solve(sent[~lost], target)
         return D, np.inf if D is None else 0.0
 
     def error(self, present: Array) -> float:
-        """That of `solve`, 0 or infinite, found if possible without making D."""
+        """Return 0 if the `present` workers can decode this block, and infinity if they cannot.
+
+        Where possible, this is found without computing the decoding matrix.
+        """
         lost = ~present[self.owner]
         if self._few_are_lost(lost) and self._parity.can_restore(lost):
             return 0.0
@@ -52,13 +60,17 @@ class System:
         return error
 
     def spare_checks(self, present: Array) -> Array:
-        """Random combinations of the rows that arrived that vanish, whatever the messages are."""
+        """Return random parity checks on the rows that the `present` workers send.
+
+        Each check is a combination of those rows that is 0 for any messages, unless an answer is
+        wrong.
+        """
         bits_of_one_check = self.field.order.bit_length() - 1
         checks = self._random_checks(present, count=math.ceil(ESCAPE_BITS / bits_of_one_check))
         return checks[(checks != 0).any(axis=1)]
 
     def work(self, present: Array) -> int:
-        """The entries of the matrix that `error` eliminates."""
+        """Estimate, in matrix entries, the work of testing if the `present` workers can decode."""
         sent, target = self._equations
         lost = ~present[self.owner]
         count = int(lost.sum())
@@ -67,6 +79,7 @@ class System:
         return (len(target) + len(sent) - count) * sent.shape[1]
 
     def _random_checks(self, present: Array, count: int) -> Array:
+        """Return `count` random combinations that vanish, of the rows of the `present` workers."""
         field, rng = self.field, np.random.default_rng(0)
         lost = ~present[self.owner]
         if self._few_are_lost(lost):
@@ -82,7 +95,7 @@ class System:
         return field.subtract(one_way, other_way)
 
     def _few_are_lost(self, lost: Array) -> bool:
-        """Whether it is quicker to eliminate on the lost rows than on those that arrived."""
+        """Tell whether so few rows are `lost` that solving through the parity checks is quicker."""
         sent, _ = self._equations
         rows, columns = sent.shape
         count = np.count_nonzero(lost)
@@ -92,9 +105,12 @@ class System:
 
     @cached_property
     def _equations(self) -> tuple[Array, Array]:
-        """`sent` and `target` without their unused columns; over the reals, in rows of length 1."""
+        """The matrices `sent` and `target`, without the columns that are 0 in both.
+
+        Over the reals, each row is also scaled to norm 1.
+        """
         used = (self.sent != 0).any(axis=0) | (self.target != 0).any(axis=0)
-        sent = self.sent.compress(used, axis=1)  # unlike indexing, this keeps each row in one piece
+        sent = self.sent.compress(used, axis=1)  # unlike indexing, this keeps rows contiguous
         target = self.target.compress(used, axis=1)
         return self.field.normalised(sent), self.field.normalised(target)
 

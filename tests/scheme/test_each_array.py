@@ -3,6 +3,7 @@
 import re
 from collections import namedtuple
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -139,3 +140,23 @@ def test_rounding_in_a_gradient_that_should_be_zero_can_be_recognised_and_filter
     assert 1e-7 / 3 < float(terms) < 1e-6 and 1 / 3 < float(largest) / (3 * norm(weight)) < 3
     assert re.search(r"1 more.*\['bias2?'\]", text)  # so that one array does not hide another
     assert issubclass(dlsc.AccuracyWarning, RuntimeWarning)
+
+
+def test_the_last_array_is_rehearsed_even_if_they_are_too_many_for_one_batch():
+    one, both = np.eye(100), {1: [1, 2], 2: [1, 2]}
+    sent = {1: np.hstack([one, one]), 2: np.hstack([one, -one])}
+    scheme = dlsc.Scheme([1.0, 0], 2, both, sent, split=100)
+    ordinary = dict.fromkeys(range(3000), 1.0)
+    with pytest.raises(dlsc.NotDecodable, match=r"decoding \[2999\].*W2"):
+        decoded(scheme, [ordinary, ordinary | {2999: 1e20}], (1, 2))
+
+
+def test_the_manuals_clamp_mends_a_mean_of_squares_that_rounding_made_negative():
+    F = np.array([[0.5, 0.5, 0, 0], [0, 0, 0.5, 0.5]])
+    W = np.random.default_rng(0).random((4, 1000)) * 1e-6
+    W[:2, 1:] = 0
+    value = decoded(dlsc.paper_scheme(F, 4, 3), W, (2, 3, 4))
+    assert -1e-18 < value.min() < 0
+    assert np.sqrt(np.maximum(value, 0)) == pytest.approx(np.sqrt(F @ W), abs=1e-9)
+    manual = (Path(__file__).parents[2] / "docs/inputs.md").read_text(encoding="utf-8")
+    assert "np.maximum(result, 0)" in manual

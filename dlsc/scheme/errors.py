@@ -12,8 +12,10 @@ from ..paper.code import NotDecodable
 class AccuracyWarning(RuntimeWarning):
     """A result over the reals may have lost half of its digits, or more.
 
-    The text names the array, the size of its error, the likely cause and a cure. Use the class to
-    filter these warnings, or to turn them into errors.
+    `Scheme.decode` gives this warning. Use the class to filter it, or to turn it into an error.
+
+    Args:
+        message: The text, which names the array, the size of its error, the cause and a cure.
 
     Example:
         >>> import dlsc, warnings
@@ -22,6 +24,9 @@ class AccuracyWarning(RuntimeWarning):
         ...     scheme.decode(scheme.encode_all([1, 2, 3])).round(6)
         array([6.])
     """
+
+    def __init__(self, message: str) -> None:  # so that `help` shows a signature
+        super().__init__(message)
 
 
 def undetermined(workers: Collection[int], Nr: int) -> NotDecodable:

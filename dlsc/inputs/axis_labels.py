@@ -128,7 +128,7 @@ def check_order(stack: Any, datasets: Sequence[int], names: Sequence[Any]) -> No
         return
     raise ValueError(
         f"the messages are taken by position, but are labelled {reprlib.repr(index)} where "
-        f"{reprlib.repr(due)} is due: reorder them with .reindex(labels), or pass "
+        f"{reprlib.repr(due)} is expected: reorder them with .reindex(labels), or pass "
         "{dataset: message}"
     )
 

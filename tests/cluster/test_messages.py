@@ -246,7 +246,7 @@ def test_a_rounded_float_among_integers(run):
 
 
 def test_datasets_whose_index_contradicts_their_order(run):
-    with pytest.raises(ValueError, match=r"\[3, 1, 2\] where \[1, 2, 3\] is due"):
+    with pytest.raises(ValueError, match=r"\[3, 1, 2\] where \[1, 2, 3\] is expected"):
         run(WHOLE, int, pd.Series({3: 30, 1: 10, 2: 20}))
 
 

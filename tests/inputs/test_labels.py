@@ -27,7 +27,7 @@ def test_messages_must_follow_the_labels_of_the_demand(field, F, stack):
         scheme.encode_all(messages)
     assert result(scheme, messages.reindex(list("abc"))) == pytest.approx([60, 140])
     for wrong in "ba", "bc":  # worker 1 holds a and b
-        with pytest.raises(ValueError, match=r"where \['a', 'b'\] is due"):
+        with pytest.raises(ValueError, match=r"where \['a', 'b'\] is expected"):
             scheme.encode(1, messages.loc[list(wrong)])
     answers = [
         scheme.encode(1, messages.loc[["a", "b"]]),
@@ -40,7 +40,7 @@ def test_a_groupby_cannot_reorder_the_messages_unseen():
     weights = pd.Series({"south": 0.5, "north": 0.3, "east": 0.2})
     totals = pd.Series([100, 10, 1], weights.index).groupby(level=0).sum()
     scheme = dlsc.design(weights, 3, 2)
-    with pytest.raises(ValueError, match=r"\['south', 'north', 'east'\] is due"):
+    with pytest.raises(ValueError, match=r"\['south', 'north', 'east'\] is expected"):
         scheme.encode_all(totals)
     assert result(scheme, totals.reindex(weights.index)) == pytest.approx([53.2])
 
@@ -48,7 +48,7 @@ def test_a_groupby_cannot_reorder_the_messages_unseen():
 @pytest.mark.parametrize("F", [ROWS, NAMED, pd.DataFrame(ROWS)])
 def test_an_index_of_the_datasets_numbers_must_be_in_order(F):
     scheme, messages = dlsc.design(F, 3, 2), pd.Series({3: 30, 1: 10, 2: 20})
-    with pytest.raises(ValueError, match=r"\[3, 1, 2\] where \[1, 2, 3\] is due"):
+    with pytest.raises(ValueError, match=r"\[3, 1, 2\] where \[1, 2, 3\] is expected"):
         scheme.encode_all(messages)
     assert result(scheme, messages.sort_index()) == [60, 140]
 

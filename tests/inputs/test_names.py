@@ -59,7 +59,7 @@ def test_the_fields_of_a_named_tuple_label_f_and_the_datasets():
     with pytest.raises(ValueError, match="one row of F"):
         dlsc.design([XN(1, 2), NX(1, 3)], 2, 1)
     scheme = dlsc.design(XN(x=1, n=2), 2, 1)
-    with pytest.raises(ValueError, match=r"\['n', 'x'\] where \['x', 'n'\] is due"):
+    with pytest.raises(ValueError, match=r"\['n', 'x'\] where \['x', 'n'\] is expected"):
         scheme.encode_all(NX(x=10, n=100))
     assert scheme.decode(scheme.encode_all(XN(x=10, n=100))).tolist() == [210]
 

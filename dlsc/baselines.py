@@ -67,7 +67,7 @@ def short_dot(
     problem = Problem(F, N, Nr, field, seed)
     if problem.Kc > problem.Nr:
         raise ValueError(
-            f"Short-Dot needs Kc ≤ Nr = {problem.Nr}, not {problem.Kc}: raise Nr or use dlsc.design"
+            f"Short-Dot needs Kc <= Nr = {problem.Nr}, not {problem.Kc}: raise Nr or use design"
         )
     _check_field(problem)
     offer = offer_short_dot if problem.Kc > 1 else offer_gradient_coding

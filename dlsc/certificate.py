@@ -163,14 +163,14 @@ def _check_independent(field: Field, u: list[Array], v: list[Array]) -> None:
     if count > length:
         rank = length
     else:
-        _check_size("the vectors u ⊗ v", count * length, _most_entries(field))
+        _check_size("the vectors kron(u, v)", count * length, _most_entries(field))
         # The first workers' vectors are mostly zero, so as columns they are quick to eliminate.
         products = np.hstack([_kron(field, u_n.T, v_n.T) for u_n, v_n in zip(u, v, strict=True)])
         rank = in_own_thread(lambda: field.rank(products))
     if rank < count:
         raise _Unproved(
-            f"the {count:,} vectors u ⊗ v span at most {rank:,} dimensions, so this F may be "
-            "cheaper than a generic one"
+            f"the {count:,} vectors kron(u, v) span at most {rank:,} dimensions, so this F may "
+            "be cheaper than a generic one"
         )
 
 

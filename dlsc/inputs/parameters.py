@@ -39,7 +39,7 @@ def computation_cost(M: Any, K: int, N: int, Nr: int) -> int:
         return least
     if integer(M, "M") < least:
         raise ValueError(
-            f"M must be at least ⌈K(N - Nr + 1)/N⌉ = {least} (Lemma 1), not {M}: raise M or Nr"
+            f"M must be at least ceil(K(N - Nr + 1)/N) = {least} (Lemma 1), not {M}: raise M or Nr"
         )
     return min(int(M), K)
 

@@ -82,7 +82,8 @@ class Scheme:
         K = demand.F.shape[1]
         split = integer(split, "split")
         check_size(K, N)
-        limits.check("F ⊗ I", demand.F.size * split**2, limits.MATRIX_ENTRIES, "split less")
+        entries = demand.F.size * split**2
+        limits.check("kron(F, I)", entries, limits.MATRIX_ENTRIES, "use a smaller split")
         held = read_assignment(assignment, K, N)
         sends = _read_encoders(demand.field, encoders, N, columns=K * split)
         self.code = Code(demand, held, Nr, [Block(demand.F, sends)])

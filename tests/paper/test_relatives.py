@@ -24,7 +24,7 @@ def test_baselines(N, Nr):
 
 
 def test_baselines_refuse_what_they_cannot_do():
-    with pytest.raises(ValueError, match="Kc ≤ Nr = 2, not 3"):
+    with pytest.raises(ValueError, match="Kc <= Nr = 2, not 3"):
         baselines.short_dot(generic(3, 3), 3, 2)
     with pytest.raises(ValueError, match="at least N = 3 elements"):
         baselines.gradient_coding([1, 1, 1], 3, 2, field=2)

@@ -239,7 +239,7 @@ def test_a_file_of_version_1_may_be_written_again(tmp_path, rewritten, kept):
 def test_a_short_file_cannot_ask_for_a_huge_system(tmp_path, name, row, empty_rows):
     block = {"demand": [row], "packet": None, "sends": [[], [[]] * empty_rows]}
     huge = {"F": [row], "split": 2000, "assignment": [list(range(1, 17)), []], "blocks": [block]}
-    with pytest.raises(ValueError, match="F ⊗ I is 64,000,000, past the limit"):
+    with pytest.raises(ValueError, match=r"kron\(F, I\) is 64,000,000, past the limit"):
         dlsc.load(edited(tmp_path, lambda content: content.update(huge), name))
 
 

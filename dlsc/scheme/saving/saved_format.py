@@ -116,7 +116,7 @@ def _size(block: dict[str, Any], N: int, K: int, pieces: int) -> int:
     # A scheme from `design` can pass this limit, if F has many columns of zeros. So we apply the
     # limit only to a block that sends fewer rows than it wants, which no such scheme has.
     if rows_wanted > sum(map(bool, rows_sent)):
-        limits.check("F ⊗ I", rows_wanted * columns, limits.MATRIX_ENTRIES, SMALLER)
+        limits.check("kron(F, I)", rows_wanted * columns, limits.MATRIX_ENTRIES, SMALLER)
     return max(len(rows_sent), rows_wanted) * columns
 
 

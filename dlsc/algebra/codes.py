@@ -1,8 +1,8 @@
 """MDS and Vandermonde matrices, in which any small enough set of rows or columns is independent.
 
 The classical formulas need enough distinct field elements, and are badly conditioned over the
-reals. So over a small field or the reals, the matrices are random instead, and may lack the
-property by chance. The reals have `order` 0 here, so one test of the order covers both cases.
+reals. So over a small field or the reals, the matrices are random instead, and may lack that
+independence by chance. `Field.order` is 0 for the reals, so they count as a small field here.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ def mds(field: Field, n: int, k: int, rng: Generator) -> Array:
     """Return the n × k generator matrix of an MDS code: any k of its rows are independent.
 
     The first k rows are the identity. Over the reals, or a field with fewer than n elements, the
-    others may be drawn at random, and the independence is then not guaranteed.
+    other rows may be drawn at random, and the independence is then not guaranteed.
     """
     if k == 1 or n <= k + 1:  # a repetition code or a single parity check, in any field
         parities = np.ones((n - k, k), field.dtype)
@@ -42,7 +42,7 @@ def _cauchy(field: Field, rows: int, columns: int) -> Array:
 
 
 def vandermonde(field: Field, rows: int, columns: int, rng: Generator) -> Array:
-    """Return a Vandermonde matrix: in its first r rows, any r columns are independent.
+    """Return a Vandermonde matrix: for every r, any r columns of its first r rows are independent.
 
     Over the reals, or a field with fewer elements than there are `columns`, the matrix is random
     instead, and the independence is not guaranteed.

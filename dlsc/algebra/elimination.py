@@ -1,7 +1,7 @@
 """Gauss–Jordan elimination modulo a prime below 2^31, compiled by numba.
 
-The library FLINT eliminates as fast, but converting a matrix to its format and back takes ten times
-as long as the elimination.
+The library FLINT eliminates as fast, but converting a matrix to FLINT's format and back takes ten
+times as long as the elimination.
 """
 
 from collections.abc import Callable
@@ -18,7 +18,7 @@ MOST_COUNTED = 2**13
 
 @cache
 def compiled() -> Callable[[Array, int], int]:
-    """Return the function `_reduce`, compiled by numba. Only the first call has to compile it."""
+    """Return the row reduction `_reduce(A, p)`, compiled by numba on the first call."""
     numba = imported("numba")
     signature = "intp(uint32[:, ::1], int64)"
     return numba.njit(signature, nogil=True, error_model="numpy")(_reduce)

@@ -1,7 +1,7 @@
-"""The extension fields GF(p^m) with m > 1, whose arithmetic galois does.
+"""The extension fields GF(p^m) with m > 1, whose arithmetic is done by the library galois.
 
 An element is a polynomial over GF(p). As in galois, it is stored as the integer whose digits in
-base p are its coefficients.
+base p are the polynomial's coefficients.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ USES_PER_ENTRY = 4  # tables save time only if their average entry is looked up 
 
 
 class ExtensionField(FiniteField):
-    """The field GF(p^m) with m > 1, made from its galois class `public`.
+    """The field GF(p^m) with m > 1. The argument `public` is the galois library's class for it.
 
     The attribute `base` is the prime subfield GF(p).
     """
@@ -95,7 +95,7 @@ class ExtensionField(FiniteField):
     def basis(self, A: Array) -> Array:
         """Return the non-zero rows of the reduced row echelon form of A.
 
-        galois does the elimination, except for small matrices, on which it is slow.
+        The library galois does the elimination, except for small matrices, on which galois is slow.
         """
         work = A.size * self.public.degree**3
         if work <= MOST_BASE_FIELD_WORK and self.order < INT64_ORDER:
@@ -106,10 +106,10 @@ class ExtensionField(FiniteField):
     def _basis_by_base_field(self, A: Array) -> Array:
         """Return the non-zero rows of A's reduced echelon form, by eliminating over GF(p).
 
-        Each entry a of GF(p^m) is replaced by the m × m matrix over GF(p) that multiplies by a. Its
-        rows are the coefficients of a, a·x, a·x², and so on. The echelon form of the enlarged
-        matrix consists of such blocks too, and the first row of each block is an entry of the
-        result.
+        Each entry a of A, a polynomial in x, is replaced by the m × m block over GF(p) that
+        multiplies by a. The block's rows are the coefficients of a, a·x, a·x², and so on. The
+        echelon form of the enlarged matrix consists of such blocks too, and the first row of each
+        block gives the coefficients of one entry of the result.
         """
         rows, columns = A.shape
         p = self.base.order

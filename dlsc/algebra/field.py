@@ -17,7 +17,7 @@ SPARE_BYTES = 8  # extra random bytes, so that reducing a draw modulo q biases i
 
 
 def widened(A: Array, columns: Array) -> Array:
-    """Return A with columns of zeros inserted wherever the boolean mask `columns` is False."""
+    """Spread A's columns over the places where the mask `columns` is True, with zeros elsewhere."""
     wide = np.zeros((len(A), len(columns)), A.dtype)
     wide[:, columns] = A
     return wide
@@ -96,7 +96,8 @@ class Field(ABC):
     def spread(self, A: Array, split: int) -> Array:
         """Return the Kronecker product A ⊗ I, where the identity I has `split` rows.
 
-        It combines messages that are cut into `split` pieces just as A combines whole messages.
+        If each message is cut into `split` pieces, the product combines the pieces just as A
+        combines whole messages.
         """
         if split == 1:
             return A

@@ -22,8 +22,8 @@ MOST_FOR_FLINT = 2**22  # more entries would take too much memory as Python inte
 class PrimeField(FiniteField):
     """The field GF(p) for a prime p. `public` is its galois class, if the caller has one.
 
-    The arithmetic does not use galois, so a worker process need not import it. Only `wrap` does, to
-    make the galois arrays that users get.
+    The arithmetic does not use galois, so a worker process need not import that library. Only the
+    method `wrap` uses galois, to make the arrays that users get.
     """
 
     def __init__(self, p: int, public: Any = None) -> None:

@@ -34,7 +34,7 @@ WIDEST_BLOCK = 4096  # columns, so that the running sums stay in the cache too
 def strips(
     B_stack: Sequence[Array], first: int = 0, last: int | None = None
 ) -> Iterator[tuple[slice, Array]]:
-    """Yield a wide matrix B in ranges of columns, each as a slice and the entries in that slice.
+    """Yield a wide matrix B in ranges of columns, each as a pair (slice, B[:, slice]).
 
     B is the matrices of `B_stack` placed one under another, and is never assembled as a whole. The
     ranges run from column `first` up to but not including `last`, which defaults to the end.
@@ -131,7 +131,7 @@ def _pool() -> ThreadPoolExecutor:
 
 @cache
 def compiled() -> Callable[[Array, Array, int, Array, int, int], None]:
-    """Return `_product_loop`, compiled by numba. Only the first call has to compile it."""
+    """Return `_product_loop`, which multiplies modulo p, compiled by numba on the first call."""
     numba = imported("numba")
     read = numba.types.Array(numba.uint32, 2, "C", readonly=True)
     written = numba.uint32[:, ::1]
@@ -140,7 +140,7 @@ def compiled() -> Callable[[Array, Array, int, Array, int, int], None]:
 
 
 def is_compiled() -> bool:
-    """Whether the loop for products has been compiled already, and so can start at once."""
+    """Whether numba has already compiled the loop for matrix products modulo a prime."""
     return compiled.cache_info().currsize > 0
 
 

@@ -28,8 +28,8 @@ def norms(A: Array) -> Array:
 class RealField(Field):
     """The real and complex numbers, in double precision.
 
-    The tolerances assume that rows have a norm near 1, so pass a user's matrix through `normalised`
-    before asking for a rank, a basis, a kernel or a solution.
+    The tolerances assume that rows have a norm near 1. So scale a user's matrix with the method
+    `normalised` before asking for a rank, a basis, a kernel or a solution.
     """
 
     name = "the reals"
@@ -70,9 +70,9 @@ class RealField(Field):
         return Vh[rank:].conj()
 
     def solve(self, A: Array, B: Array) -> Array | None:
-        """Return the least-squares solution X of X·A = B, or None if it is not a solution.
+        """Return the least-squares solution X of X·A = B, or None if it does not solve the system.
 
-        It counts as a solution if the residual of each row is small enough to be rounding error.
+        X counts as solving it if the residual of each row is small enough to be rounding error.
         """
         U, singular_values, Vh = np.linalg.svd(A, full_matrices=False)
         rank = _rank(singular_values)
@@ -96,7 +96,7 @@ class RealField(Field):
 def _rank(singular_values: Array) -> int:
     """Return the numerical rank of a matrix with these singular values.
 
-    A singular value counts as zero if it is negligible relative to 1, or to the largest of them.
+    A singular value counts as zero if it is negligible relative to 1, or to the largest one.
     """
     threshold = ROUNDING * singular_values.max(initial=1)
     return int((singular_values > threshold).sum())

@@ -12,7 +12,7 @@ class RowSpace:
     """The vector space of all linear combinations of `rows`, over a field.
 
     Pass `independent=True` if the rows are known to be independent. They then serve as the basis,
-    and none has to be computed.
+    which saves computing one.
     """
 
     def __init__(self, field: Field, rows: Array, independent: bool = False) -> None:

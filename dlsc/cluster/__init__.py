@@ -3,14 +3,14 @@
 A "worker" is one of the scheme's N workers. A "Dask worker" is the process that does its work, and
 may be replaced by another.
 
-When a master is made:
+When a master is made, these modules act:
 
 - `master` checks the arguments.
-- `local` starts a cluster, unless the user gave one. A `nanny` starts each of its processes, and
-  each process runs `preload`.
+- `local` starts a cluster, unless the user gave one. `nanny` supervises each process of that
+  cluster, and each process runs `preload` as it starts.
 - `payload` packs the function and the datasets that each worker needs.
 - `crew` assigns a Dask worker to each worker, and replaces one that is lost or paused.
-- `link` connects the master to one worker, and loads that worker's payload.
+- `link` connects the master to one worker, and loads that worker's function and datasets.
 
 In each round, the links send the arguments, and `remote.answer` computes and encodes the messages
 on the Dask workers. `round` fetches the first answers that suffice and decodes them. Workers that

@@ -1,7 +1,7 @@
-"""Assigns a Dask worker to each worker of the scheme, and replaces those that die.
+"""Assigns a Dask process to each worker of the scheme, and replaces the processes that die.
 
-A Dask task that is pinned to a dead worker waits for ever, so the crew regularly asks the scheduler
-which Dask workers are alive. The coroutines here run on the Dask client's event loop.
+A Dask task that is pinned to a dead process waits for ever, so the class `Crew` regularly asks the
+scheduler which Dask workers are alive. The coroutines here run on the Dask client's event loop.
 """
 
 from __future__ import annotations
@@ -55,8 +55,9 @@ class Crew:
     def look(self) -> None:
         """Ask in the background which Dask workers are alive, unless that was asked very recently.
 
-        Workers of the scheme are then moved off any that died. Raise `ConnectionError` if the
-        client has stopped, or if the scheduler did not answer the previous request.
+        A worker of the scheme whose Dask worker died is then moved to a free one. Raise
+        `ConnectionError` if the client has stopped, or if the scheduler did not answer the previous
+        request.
         """
         last_refresh = self._refreshing
         due = last_refresh.done() and time.monotonic() - self._refreshed_at > TICK
@@ -76,9 +77,9 @@ class Crew:
     async def compute(self, n: int, arguments: bytes) -> DaskFuture:
         """Have worker n compute its answer, and return a Dask future that refers to the answer.
 
-        `arguments` is the pickled tuple of this round's arguments. The worker must first finish any
-        earlier job. If the round ends during that wait, the worker gets no new job, so a straggler
-        builds up no backlog.
+        `arguments` is the pickled tuple of this round's arguments for the user's function. The
+        worker must first finish any earlier work. If the round ends during that wait, the worker is
+        not asked for this answer, so a straggler builds up no backlog.
         """
         link = self.links[n]
         await self._until_ready(link)
@@ -128,10 +129,10 @@ class Crew:
         self._bind_free(alive)  # a paused Dask worker is better than none, since it may resume
 
     def _drop_lost(self, alive: Collection[str]) -> None:
-        """Detach each worker from its Dask process if that has lost its data or is not `alive`.
+        """Detach each worker whose Dask process has died, or has lost the worker's datasets.
 
-        If any worker is detached, so are those that are still loading, since they may be copying a
-        dataset from the lost process.
+        `alive` has the addresses of the living processes. If any worker is detached, so are the
+        workers that are still loading, since they may be copying a dataset from the lost process.
         """
         bound = [link for link in self.links.values() if link.address]
         lost = [link for link in bound if link.down or link.address not in alive]
@@ -142,10 +143,11 @@ class Crew:
             link.drop()
 
     def _leave_paused(self, healthy: Collection[str]) -> None:
-        """Move each worker whose Dask worker is paused for lack of memory to a spare, if any.
+        """Move each worker whose Dask process is paused for lack of memory to an unused one.
 
-        `healthy` has the addresses that are not paused. This is done only at the start of a round,
-        because a job that fills the memory by itself would pause each spare in turn.
+        `healthy` has the addresses of the processes that are not paused; if all are in use, no
+        worker moves. Workers are moved only at the start of a round, because a computation that
+        fills the memory by itself would pause each new process in turn.
         """
         for link in self.links.values():
             if link.address not in healthy and self._spare_for(link, healthy):
@@ -153,9 +155,9 @@ class Crew:
                 self._bind_free(healthy)
 
     def _spare_for(self, link: Link, addresses: Collection[str]) -> str | None:
-        """Return the first of the Dask workers at `addresses` that is free for `link`, or None.
+        """Return the first of the `addresses` at which a Dask process is free, or None.
 
-        Free means that no worker of the scheme uses it, and that the worker behind the connection
+        A process is free if no worker of the scheme uses it, and the worker behind the connection
         `link` has not recently failed to load its datasets there.
         """
         taken = {other.address for other in self.links.values()}
@@ -163,7 +165,7 @@ class Crew:
         return next(filter(link.may_try, free), None)
 
     def _bind_free(self, addresses: Collection[str]) -> None:
-        """Give the unused Dask workers at `addresses` to the scheme's workers that have none."""
+        """Give each worker of the scheme that lacks a Dask process an unused one at `addresses`."""
         copies: dict[int, DaskFuture] = {}
         for link in self.links.values():
             copies.update(link.held)

@@ -34,24 +34,30 @@ RETRY = 30.0  # seconds before a Dask worker that could not load is tried again
 
 
 class Failed(Exception):
-    """A worker has no answer, for the reason in the text.
+    """A worker has no answer in this round. The exception's text says why.
 
     If code on the worker raised an exception, that exception is the `__cause__`.
     """
 
 
 class Absent(Failed):
-    """The worker had no usable Dask worker when its job was due. It may yet join this round."""
+    """A worker had no Dask process with its datasets loaded when it was to compute its answer.
+
+    If it gets such a process in time, it may yet answer in the same round.
+    """
 
 
 class Missing(Absent):
-    """The worker is absent because its Dask worker is gone, and not because loading failed."""
+    """A worker could not begin its answer, because its Dask process is gone.
+
+    A plain `Absent` means instead that loading the worker's datasets or function failed.
+    """
 
 
 class Lost(Failed):
-    """The Dask worker went away during a job, or before the answer was fetched.
+    """A worker's Dask process went away while working, or before the answer was downloaded.
 
-    Another Dask worker may take over in the same round.
+    Another Dask process may take over in the same round.
     """
 
 
@@ -73,7 +79,7 @@ class Link:
 
     @property
     def down(self) -> bool:
-        """Whether this worker has no Dask worker to run on, or Dask has lost its loaded data."""
+        """Whether this worker has no Dask process to run on, or Dask lost the datasets there."""
         if self.address is None:
             return True
         return any(future.status != "finished" for future in self.held.values())
@@ -83,10 +89,11 @@ class Link:
         return self._retry_at.get(address, 0) < time.monotonic()
 
     def forget_dead(self, alive: Collection[str]) -> None:
-        """Forget the failed loads on Dask workers whose addresses are no longer among the `alive`.
+        """Forget that loading this worker's datasets failed on Dask processes that have since died.
 
-        Such a load may have failed only because the Dask worker was dying. If no other failed load
-        is on record, the worker is then reported as lost, not as unable to load.
+        `alive` has the addresses of the living processes. A load may have failed only because its
+        process was dying. If no other failed load is on record, the worker is then reported as
+        lost, not as unable to load.
         """
         for address in self._retry_at.keys() - alive:
             del self._retry_at[address]
@@ -103,7 +110,7 @@ class Link:
         self._start(self._load(address, copies))
 
     def drop(self) -> None:
-        """Detach this worker from its Dask worker, cancel its job, and free its datasets there."""
+        """Detach this worker from its Dask process, cancelling its work and freeing its data."""
         for job in self.jobs:
             job.cancel()
         self.address = None
@@ -112,9 +119,9 @@ class Link:
     async def compute(self, arguments: bytes) -> DaskFuture:
         """Have the worker compute its answer, and return a Dask future that refers to the answer.
 
-        `arguments` is the pickled tuple of this round's arguments. The answer stays on the worker
-        until it is fetched. If this coroutine is cancelled, as it is at the end of a round, the
-        worker is told to stop, and counts as busy until it has stopped.
+        `arguments` is the pickled tuple of this round's arguments for the user's function. The
+        answer stays on the worker until it is fetched. If this coroutine is cancelled, as it is at
+        the end of a round, the worker is told to stop, and counts as busy until it has stopped.
         """
         address = self.address
         assert address is not None  # `Crew.compute` has waited until the link is not down
@@ -138,7 +145,7 @@ class Link:
         return reply["data"][answer.key]
 
     def _start(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        """Start the coroutine `work` as a task, which stays in `jobs` until it has ended."""
+        """Start the coroutine `work` as a task, and keep the task in `self.jobs` until it ends."""
         job = asyncio.ensure_future(work)
         self.jobs.add(job)
         job.add_done_callback(self._forget)

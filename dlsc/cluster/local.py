@@ -117,8 +117,8 @@ def _new_cluster(workers: int) -> LocalCluster:
 def _explain(error: BaseException) -> str:
     """Return a sentence on why a worker did not start, given the error that Dask raised.
 
-    Dask wraps the original error in others, so this follows the chain of causes back to an
-    `OSError` or to its start.
+    Dask wraps the original error in others, so the sentence describes the first `OSError` in the
+    chain of causes, or else the earliest cause.
     """
     while not isinstance(error, OSError) and (earlier := error.__cause__ or error.__context__):
         error = earlier
@@ -135,8 +135,8 @@ def _explain(error: BaseException) -> str:
 async def _replace_lost_workers(cluster: LocalCluster, closing: threading.Event) -> None:
     """Until `closing` is set, start a new worker for each one that Dask no longer restarts.
 
-    Dask restarts a worker through a supervisor called a nanny. But it closes the nanny if a restart
-    fails, or if the worker is absent 15 s after it was lost (the setting
+    Dask restarts a worker through a supervisor called a nanny. But Dask closes the nanny if a
+    restart fails, or if the worker is absent 15 s after it was lost (the setting
     `distributed.deploy.lost-worker-timeout`).
     """
     while cluster.status.name == "running" and not closing.is_set():

@@ -1,4 +1,4 @@
-"""`Master`, which sends the datasets to the workers once and then runs rounds on them."""
+"""`Master`, which sends the datasets to the workers once, and then has them compute repeatedly."""
 
 from __future__ import annotations
 
@@ -30,10 +30,11 @@ class Master:
         scheme: The code to run, for example from `design` or `paper_scheme`.
         compute: `compute(dataset, *args)` gives a dataset's message. It must give the same message
             on every worker that holds the dataset, and change neither the dataset nor `args`.
-            It is pickled now, so pass what changes between rounds in `args`, not in a global.
+            The function is pickled now, so pass what changes between rounds in `args`, not in a
+            global.
         datasets: The datasets 1 to K, in order. Each is the data itself, a path or key from which
-            `compute` loads the data, or a Dask future or delayed object. The data of the last two
-            never passes through the master.
+            `compute` loads the data, or a Dask future or delayed object. The data of a future or
+            delayed object never passes through the master.
         client: A synchronous client of a cluster with at least N workers. The master leaves that
             cluster running. Without a client, the master starts N local processes, and ends them
             when it is closed or garbage-collected.
@@ -89,9 +90,9 @@ class Master:
 
     @property
     def addresses(self) -> dict[int, str | None]:
-        """{worker: address of its Dask worker}, for the workers that hold datasets.
+        """{worker: address of the Dask process that runs it}, for the workers that hold datasets.
 
-        The address is None while the worker is known to have no Dask worker.
+        The address is None while the worker is known to have no such process.
 
         Example:
             >>> master.addresses[1]  # doctest: +SKIP
@@ -112,15 +113,16 @@ class Master:
 
         Returns:
             A `Result`, with the decoded `value`, the `workers` that it came from, the `failures`
-            of others, and the round's `seconds`, `symbols` and `arrivals`.
+            of others, the `seconds` taken, the number of `symbols` received, and the times at which
+            the answers were ready (`arrivals`).
 
         Raises:
             NotDecodable: If too many workers fail. The error says why each one failed, and its
                 `__cause__` is the first exception that `compute` raised.
             TimeoutError: If the timeout passes. It names the workers that have not answered.
-            ValueError: If `timeout` is not a positive number, or `decode` refuses the answers, as
-                when two workers computed different messages from one dataset. Over the reals,
-                differing messages give an `AccuracyWarning` instead.
+            ValueError: If `timeout` is not a positive number, or `Scheme.decode` refuses the
+                answers, as when two workers computed different messages from one dataset. Over the
+                reals, differing messages can give an `AccuracyWarning` instead.
             TypeError: If the arguments cannot be pickled, or `compute` returns what NumPy cannot
                 convert to numbers, such as a tensor that requires a gradient.
             RuntimeError: If the master is closed, or is running a round in another thread.

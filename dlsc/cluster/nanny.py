@@ -1,4 +1,4 @@
-"""The supervisor that starts and restarts a local worker. It runs in the master's process."""
+"""The supervisor, run in the master's process, that starts and restarts a local worker."""
 
 import os
 

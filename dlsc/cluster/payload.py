@@ -69,7 +69,7 @@ def pickled(value: object, name: str) -> bytes:
 
 
 def _pack_dataset(dataset: object, k: int, client: Client) -> Packed:
-    """Return dataset k as a Dask future if it is a future or delayed, and otherwise as a pickle."""
+    """Return dataset k as a Dask future if it is a future or `dask.delayed`, else as a pickle."""
     from dask.delayed import Delayed
     from distributed import Future
 

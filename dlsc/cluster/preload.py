@@ -1,4 +1,4 @@
-"""Start-up code for each local worker, which lets `compute` start processes of its own."""
+"""Start-up code for each local worker, which lets the user's function start child processes."""
 
 import multiprocessing
 import pickle

@@ -20,7 +20,7 @@ STOPPED: deque[str] = deque(maxlen=1000)
 
 
 class _Stopped(Exception):
-    """Raised between two datasets, to abandon a job that the master no longer needs."""
+    """Raised on a worker between two datasets, to abandon an answer that is no longer needed."""
 
 
 def answer(
@@ -55,9 +55,10 @@ def answer(
 
 
 def stop(job_id: str) -> None:
-    """Tell the job with this ID to skip the datasets that it has not yet begun.
+    """Tell the call of `answer` that has this `job_id` to skip the datasets not yet begun.
 
-    This runs on the Dask worker's event loop, while the job runs in another thread.
+    This function runs on the Dask worker's event loop, while `answer` computes the worker's
+    messages in another thread.
     """
     STOPPED.append(job_id)
 

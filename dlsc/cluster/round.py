@@ -1,4 +1,4 @@
-"""One round of `Master`: start every worker, and decode as soon as the answers at hand suffice."""
+"""One call of `Master.run`: start every worker, and decode as soon as the answers suffice."""
 
 import time
 from collections import Counter
@@ -30,8 +30,9 @@ class Result:
     """What `Master.run` returns: the value, and how the round went.
 
     Attributes:
-        value: F times the messages, as `Scheme.decode` gives it: in the structure of a message,
-            each array with a leading axis of Kc.
+        value: F times the messages, as `Scheme.decode` gives it. If a message is an array, this is
+            Kc such arrays, stacked along a new first axis. If a message is a dict or list of
+            arrays, this is such a dict or list, with each of its arrays stacked in that way.
         workers: The workers whose answers were used, in ascending order.
         seconds: How long the round took.
         symbols: How many symbols the master received.
@@ -98,7 +99,8 @@ class Round:
     def play(self) -> Result:
         """Run the round until the answers decode, and raise an error once they no longer can.
 
-        The workers' progress is checked whenever a job ends, and at short intervals between.
+        The workers' progress is checked whenever an answer has been computed or downloaded, and at
+        short intervals between.
         """
         self.crew.new_round = True
         try:
@@ -115,9 +117,10 @@ class Round:
             self._end()
 
     def _end(self) -> None:
-        """Cancel the jobs that still run, and drop all futures.
+        """Cancel the workers' unfinished computations and downloads, and drop all futures.
 
-        Otherwise a traceback that refers to this round would keep their data alive on the workers.
+        Otherwise a traceback that refers to this round would keep the answers in the workers'
+        memory.
         """
         for state in self.states.values():
             state.job.cancel()
@@ -157,7 +160,7 @@ class Round:
             time.sleep(max(seconds, 0))
 
     def _collect(self) -> None:
-        """Advance each worker whose job has ended to its next stage, or mark it as failed."""
+        """Record which workers have finished computing or delivering their answers, or failed."""
         for n in self._awaited():
             state = self.states[n]
             if not state.job.done():
@@ -176,7 +179,10 @@ class Round:
             state.since = now
 
     def _start_workers(self) -> None:
-        """Start a job on each worker that has had none in this round, or was lost and is back."""
+        """Ask each worker for its answer, if it was not yet asked in this round.
+
+        A worker that had lost its Dask process and now has a new one is asked again.
+        """
         for n, link in self.crew.links.items():
             if n not in self.states or self._is_back(n):
                 address = link.address
@@ -184,7 +190,7 @@ class Round:
                 self.states[n] = State(Stage.COMPUTING, self.elapsed, job, address)
 
     def _is_back(self, n: int) -> bool:
-        """Tell whether worker n was down or lost earlier in this round, and can now restart."""
+        """Tell whether worker n lacked or lost a Dask process in this round, and now has one."""
         state, link = self.states[n], self.crew.links[n]
         if link.down:
             return False
@@ -194,14 +200,14 @@ class Round:
     def _is_missing(self, n: int) -> bool:
         """Tell whether worker n has lost its process, and should be retried on a new one.
 
-        A job that was lost with its process is repeated only once, since the job itself may be the
-        cause.
+        If the process died while working on this round, the worker is retried only once, since the
+        work itself may have killed the process.
         """
         failure = self.states[n].failure
         return isinstance(failure, Missing) or (isinstance(failure, Lost) and self.losses[n] == 1)
 
     def _expected_back(self) -> set[int]:
-        """Return the workers that were lost so recently that a replacement may still come."""
+        """Return the workers whose processes died so recently that a replacement may still come."""
         seconds = RESTART_SECONDS if self.crew.is_local else SPARE_SECONDS
         missing = filter(self._is_missing, self.states)
         return {n for n in missing if self.elapsed - self.states[n].since < seconds}
@@ -216,10 +222,10 @@ class Round:
                 state.since = self.elapsed
 
     def _worth_fetching(self) -> list[int]:
-        """Choose the workers whose answers to fetch: the fewest early ones that can decode.
+        """Choose whose answers to download: the earliest to be ready, and just enough to decode.
 
-        A worker whose fetch has stalled is passed over. Once `decode` has refused a set of answers,
-        all that are ready are fetched.
+        A worker whose download has stalled is passed over. Once `Scheme.decode` has refused a set
+        of answers in this round, as too inaccurate over the reals, all ready answers are chosen.
         """
         usable = [n for n in self._arrivals() if self._can_deliver(n)]
         if self.refused:
@@ -301,7 +307,7 @@ class Round:
 
 
 def _tolerance(more_to_come: bool) -> float:
-    """Return the largest relative rounding error at which a round decodes.
+    """Return the largest predicted relative rounding error at which the master decodes.
 
     The limit is stricter if more answers may come, since waiting is better than losing digits.
     """
@@ -309,7 +315,7 @@ def _tolerance(more_to_come: bool) -> float:
 
 
 def _failure_of(job: Future[Any]) -> Failed | None:
-    """Return the reason why a finished job has no result, or None if it has one."""
+    """Return why a worker's finished computation or download failed, or None if it succeeded."""
     if job.cancelled():
         return Lost(LOST_IN_ROUND)
     error = job.exception()

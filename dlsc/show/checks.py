@@ -24,7 +24,7 @@ def check(claim: str, expected: Comparable, found: Comparable, at: object = None
     """Assert that a value is exactly as a claim says.
 
     A check that holds shows nothing. It sends its claim to the logger "dlsc.checks", at the
-    level DEBUG, which is how `make reproduce` learns that it ran.
+    level DEBUG, so that `make reproduce` can list the paper's statements that were checked.
 
     Args:
         claim: What is checked. For a statement of the paper, its name there, perhaps with a
@@ -61,15 +61,16 @@ def compare(
 
     Args:
         pairs: {name: (expected, found)}. A value is a number, a row, a matrix, a string, a set,
-            None, or a list or dict of them. Plain numbers are mapped into the other side's
-            prime field. Where both sides have labels, as data frames do, those must agree too.
+            None, or a list or dict of them. If one value is over GF(p), plain numbers in the other
+            are read modulo p. If both are data frames, their row and column names must agree too.
         of: A letter such as "W", or a name for each term. If it is given, rows of coefficients
             are shown as linear combinations of these terms.
         split: The number of pieces that each message is cut into, where `of` is a letter.
-        sides: Where the expected values and the found values come from.
+        sides: The headings of the expected values and of the found values.
         claim: The name of a claim. If it is given, each pair is also a `check` of this claim.
-        same_inputs: False if the expected values are for other inputs than the found ones. Then
-            nothing is checked, and the table has the found values and a sentence that says so.
+        same_inputs: False if the expected values are for other inputs than the found ones, as when
+            a reader has edited an example. Then nothing is checked, and the table has only the
+            found values, with a sentence that says so.
 
     Returns:
         The table, as a string that a notebook renders. Its method `latex()` gives source for a
@@ -111,25 +112,31 @@ def compare(
 
 
 def _equal(expected: Comparable, found: Comparable) -> bool:
-    """Say whether two values have the same entries, and no conflicting fields or labels."""
+    """Say whether two values have the same entries.
+
+    If both are over finite fields, the fields must be the same. If both have names for their rows
+    or columns, as data frames do, the names must be the same.
+    """
     same_entries = _unwrapped(as_lists(expected)) == _unwrapped(as_lists(found))
     return bool(same_entries) and not _conflict(expected, found)
 
 
 def _conflict(expected: Comparable, found: Comparable) -> tuple[str, ...]:
-    """Describe both values if they differ in their fields or in their labels, or else return ().
+    """Return a phrase for each of two values if their finite fields or labels differ, else ().
 
-    Labels are a data frame's index and column names. A value with no field fits any field, and a
-    value with no labels fits any labels.
+    The phrases name what differs, such as " in GF(7)" and " in GF(11)". Labels are a data frame's
+    index and column names. A value with no field fits any field, and a value with no labels fits
+    any labels.
     """
     pairs = zip(_fields_and_labels(expected), _fields_and_labels(found), strict=True)
     return next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), ())
 
 
 def _fields_and_labels(value: Comparable) -> Iterator[str]:
-    """Yield three phrases: the value's finite fields, its rows' labels and its columns' labels.
+    """Yield three phrases for an error: a value's finite fields, its row names, its column names.
 
-    A phrase is empty if the value has no such thing.
+    The fields are those of the galois arrays in the value, and the names are those of its data
+    frames or series. A phrase is empty if the value has no such thing.
     """
     arrays = [x for x in leaves(value) if hasattr(type(x), "__array__")]
     fields = [type(A) for A in arrays if hasattr(type(A), "irreducible_poly")]
@@ -140,7 +147,11 @@ def _fields_and_labels(value: Comparable) -> Iterator[str]:
 
 
 def _in_field(GF: Any) -> str:
-    """Name a galois field. Two extension fields of one order may differ in their polynomial."""
+    """Return a phrase such as " in GF(7)" for a galois field class.
+
+    For an extension field the phrase gives the defining polynomial too, since two fields of one
+    order may differ in it.
+    """
     return f" in {GF.name}" + (f" modulo {GF.irreducible_poly}" if GF.degree > 1 else "")
 
 
@@ -154,8 +165,8 @@ def _unwrapped(value: object) -> object:
 def _in_words(expected: Comparable, found: Comparable) -> list[str]:
     """Write two unequal values as two texts for an error message.
 
-    Each text names its value's field or labels if those differ, and its type if the two texts would
-    otherwise be the same.
+    If the values differ in their finite fields, or in their row or column names, the texts say so.
+    If the two texts would otherwise be the same, each names its value's type.
     """
     both = [expected, found]
     words = [text(value) for value in both]
@@ -177,10 +188,11 @@ def _around(place: int, words: str) -> str:
 
 
 def _shown(value: Comparable, of: str | Sequence[str] | None, split: int, name: str) -> str:
-    """Return the text of the table cell that shows one side of a comparison.
+    """Return the table cell that shows the expected or the found value of a comparison.
 
-    A number, a row or a matrix becomes a formula. With `of`, each row is written as a linear
-    combination of those terms. `name` is the compared quantity's name, for error messages.
+    A number, a row or a matrix becomes a formula. If `of` is given, each row is written as a linear
+    combination. `of` then names the terms, or is a letter such as W for messages that are cut into
+    `split` pieces. `name` is the compared quantity's name, for error messages.
     """
     numbers = as_lists(value)
     if isinstance(numbers, bool):

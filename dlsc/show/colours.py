@@ -6,7 +6,7 @@ Attributes:
     STRAGGLER: Grey: a worker that is late.
     MASTER: Orange: the master, and what it demands.
     MARKED: Vermilion: what the text points at.
-    PAPER: Black: the cost of the paper's scheme. `ink()` suits a dark style too.
+    PAPER: Black: the cost of the paper's scheme. On a dark background, use `ink()` instead.
     CONVERSE: Pink: a lower bound.
     OURS: Green: what goes beyond the paper.
     PALE: Light grey: a background.

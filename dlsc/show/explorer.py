@@ -46,18 +46,18 @@ class Explorer:
         Nr: The number of workers whose answers must be enough, up to N.
         Kc: The number of combinations demanded, up to K.
         stragglers: The labels of the workers that are late.
-        M: The most datasets that a worker may hold, up to K. It starts at the least unless you
-            give it, and returns there whenever its range changes.
+        M: The most datasets that a worker may hold, up to K. By default it is the least that K, N
+            and Nr allow. Its slider returns to the least M whenever that value or K changes.
 
     Attributes:
         sliders: The slider for each of "K", "Kc", "N", "Nr" and "M". Set a slider's `value` to
             move it, and the display follows.
         late: For each worker's label, the button that makes it late.
-        cheapest: The checkbox that asks for `dlsc.design` in place of the paper's scheme. Where
-            there is no choice, a ticked box that says why is shown instead.
+        cheapest: The checkbox that asks for the scheme of `dlsc.design` in place of the paper's.
+            Where the paper has no scheme, or a very large one, a ticked box says so instead.
         picture: The assignment and the costs, as PNG.
         text: Whether the workers decode, and what each sends, as HTML with LaTeX.
-        widget: All of these together.
+        widget: The one widget that contains the controls, the picture and the text.
 
     Raises:
         TypeError: If a size or a label is not an integer.
@@ -143,7 +143,10 @@ class Explorer:
         self._status.value = ""
 
     def _fit_ranges(self) -> None:
-        """Limit Kc to K and Nr to N. If that changes the range of M, move M to its least value."""
+        """Limit the slider for Kc to K, that for Nr to N, and that for M to the values allowed.
+
+        M runs from the least computation cost up to K. If that range changes, M moves to the least.
+        """
         K, Kc, N, Nr, M = self.sliders.values()
         Kc.max = K.value
         Nr.max = N.value
@@ -229,7 +232,7 @@ def _why_not_the_papers(K: int, Kc: int, N: int, Nr: int, M: int) -> str | None:
 
 
 def _verdict(scheme: Scheme, workers: Collection[int]) -> str:
-    """Decode random messages from these workers alone, and return a sentence with the outcome."""
+    """Encode random messages, decode from these workers alone, and describe the outcome."""
     rng = np.random.default_rng(0)
     W = rng.integers(MESSAGE_RANGE, size=(scheme.K, MESSAGE_LENGTH))
     X = scheme.encode_all(W)

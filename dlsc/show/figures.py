@@ -91,7 +91,7 @@ def grid(
 
 
 def _tiles(cells: ArrayLike, colours: int) -> NDArray[Any]:
-    """Return the cells of a grid as an integer matrix, refusing any value that has no colour.
+    """Return a table of colour numbers as an integer matrix, refusing any that has no colour.
 
     `colours` is the number of colours, so the values may run from -1 (blank) up to that number.
     """
@@ -184,7 +184,7 @@ def assignment(
 
 
 def _read(held: Mapping[int, Collection[int]]) -> Assignment:
-    """Check {worker: its datasets} as `design` does, taking the largest dataset number as K."""
+    """Validate {worker: its datasets} as an `Assignment`, with the largest dataset number as K."""
     check_by_worker(held, "held")
     lists = [datasets for datasets in held.values() if np.iterable(datasets)]
     given = [k for datasets in lists for k in datasets if isinstance(k, Integral)]
@@ -304,7 +304,7 @@ def costs(
         N: The number of workers.
         Nr: The number of workers whose answers must be enough.
         counted: {label: {Kc: cost}}, a series of points for each label. It may be empty.
-        ax: The axes to draw on. Left out, there is a new figure.
+        ax: The axes to draw on. Left out, a new figure is made.
 
     Raises:
         TypeError: If K, N or Nr is not an integer.

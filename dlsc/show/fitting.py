@@ -1,4 +1,4 @@
-"""Keep the numbers and the names in a picture of tiles from being drawn over each other."""
+"""Keeps the numbers and the axis labels in a drawing of a matrix from overlapping."""
 
 from itertools import pairwise
 from typing import Any
@@ -10,11 +10,12 @@ FILL = 0.86  # the share of a tile's width and height that its number may take
 
 
 class Fitter(Artist):
-    """An invisible artist that fits the text to the tiles each time that its axes are drawn.
+    """An invisible Matplotlib artist that fits the text in a drawing of a matrix to its tiles.
 
-    Only then is the size of a tile known. A number that does not fit is shrunk, and one that would
-    become unreadable is replaced by dots. Tick labels that would overlap are skipped evenly.
-    The numbers are the texts whose `gid` is "tile", and a tile is one unit wide.
+    A tile is the square of one entry. It is one unit wide, and its number is a text whose `gid` is
+    "tile". The artist acts each time that its axes are drawn, since only then is a tile's size on
+    the page known. A number that does not fit is shrunk, and one that would become unreadable is
+    replaced by dots. Tick labels that would overlap are skipped evenly.
     """
 
     zorder = -1  # so that it runs before the text is drawn

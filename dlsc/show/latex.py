@@ -21,7 +21,8 @@ def equations(
     Args:
         rows: {left side, in LaTeX: its coefficients}, as lists or as NumPy, galois or SymPy
             arrays. A matrix gives an equation for each row, and a single column counts as a
-            row. Numbers are shown as `matrix` shows them.
+            row. An element of GF(p) is shown as a small signed number or fraction, if it equals
+            one modulo p.
         split: The number of pieces that each message is cut into. Above 1, the terms are the
             pieces W_{k,j}.
         of: The names of the terms, in LaTeX. Left out, they are the messages W_1, W_2, ….
@@ -57,8 +58,8 @@ def matrix(named: Mapping[str, Numbers]) -> Typeset:
 
     Args:
         named: {name, in LaTeX: its matrix}, as lists or as NumPy, galois or SymPy arrays.
-            Residues of a prime are shown as the small numbers that they stand for, floats to
-            three digits, and strings as LaTeX.
+            An element of GF(p) is shown as a small signed number or fraction, if it equals one
+            modulo p. Floats are shown to three digits, and strings as LaTeX.
 
     Returns:
         One displayed formula, as a string that a notebook renders. Its method
@@ -137,9 +138,10 @@ def bracketed(rows: list[list[str]]) -> str:
 
 
 def _displayed(formula: str, shown: Mapping[str, Numbers]) -> Typeset:
-    """Make a displayed formula, with a note below it if the values `shown` have long residues.
+    """Make a displayed formula from LaTeX, with a note below it if it has long numbers.
 
-    A long residue is an element of a prime field that equals no short fraction.
+    `shown` is {name: matrix}, for the matrices in the formula. A long number is an element of GF(p)
+    that has seven digits or more and equals no short fraction. The note names the prime p.
     """
     note = residue_note([A for _, A in shown.items()])
     return Typeset(f"$${formula}$$\n\n{note}" if note else f"$${formula}$$")

@@ -1,9 +1,9 @@
 """Widgets that leave a still picture where they cannot run.
 
-A widget needs a running kernel. JupyterLab saves only a reference to it, and shows an error in its
-place when the notebook is opened again, even if the same output also holds a picture.
-So the picture is an output of its own, and a style sheet shows the widget while it runs and the
-picture otherwise.
+A widget needs a running kernel. JupyterLab saves only a reference to the widget, and shows an error
+in its place when the notebook is opened again, even if the same output also holds a picture. So the
+picture is an output of its own, and a style sheet shows the widget while it runs and the picture
+otherwise.
 """
 
 import io

@@ -39,7 +39,7 @@ def axes(
 ) -> Axes | NDArray[Any]:
     """Make a new figure in the style of the chapters. Matplotlib's settings stay as they are.
 
-    Saved as PDF or PostScript, it has TrueType fonts, where Matplotlib's default is Type 3.
+    Saved as PDF or PostScript, the figure has TrueType fonts; Matplotlib's default is Type 3.
 
     Args:
         columns: The number of panels side by side.
@@ -100,7 +100,7 @@ def _save(figure: Figure, fname: Any, **options: Any) -> None:
 def add_legend(owner: Any, handles: Sequence[Artist], names: Sequence[object], **how: Any) -> None:
     """Add a legend to a figure or axes, keeping even the names that begin with "_".
 
-    Matplotlib would leave those out. The options `how` are passed to its `legend`.
+    Matplotlib would leave those names out. The options `how` are passed to `owner.legend`.
     """
     with plt.rc_context(LOOK):
         legend = owner.legend(handles, ["name"] * len(names), **how)

@@ -119,7 +119,7 @@ def _latex_piece(piece: re.Match[str]) -> str:
 
 
 def formula(maths: str) -> str:
-    """Rewrite a formula for pdfLaTeX, which takes no character beyond ASCII in it."""
+    """Rewrite a formula for pdfLaTeX, replacing each character beyond ASCII by a command."""
     braces = re.sub(r"\\.", "", maths)
     if braces.count("{") != braces.count("}"):
         raise ValueError(f"the braces in ${maths}$ do not match: write \\{{ to show a brace")

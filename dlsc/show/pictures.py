@@ -36,8 +36,8 @@ def tiles(
     Args:
         matrix: Lists, or a NumPy or galois array. Elements of a prime field are shown as small
             signed numbers.
-        rows: A name for each row, in LaTeX. Its first letter gives the colour: F is demanded, G is
-            padding, X is sent, and anything else has the colour of a held message.
+        rows: A name for each row, in LaTeX. Its first letter gives the colour: F for a demanded
+            row, G for padding (a row added to F), X for a sent row, and any other for a message.
         ax: Where to draw; new axes if left out.
         columns: A name for each column, in LaTeX; W_1, W_2, … if left out.
         lacked: Columns to frame in red, counted from 1.
@@ -89,7 +89,8 @@ def circle(
 ) -> None:
     """Draw the cyclic assignment: datasets at N places round a circle, and an arc for each worker.
 
-    A worker's arc runs past the places whose datasets it holds.
+    Each place stands for the datasets whose numbers are equal modulo N. A worker's arc runs past
+    the places whose datasets the worker holds.
 
     Args:
         N: The number of workers, and of places. The picture is clear up to about ten.

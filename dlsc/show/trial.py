@@ -1,4 +1,4 @@
-"""Test a scheme on random messages, against a product F W that is computed without it."""
+"""Test a scheme on random messages W, against the product F W computed directly."""
 
 import math
 from itertools import combinations
@@ -21,8 +21,8 @@ REAL_DIGITS = 8  # the digits that a real result must have right; see `_agree`
 def every_set(scheme: Scheme, seed: int = 1) -> Typeset:
     r"""Send random messages through each set of Nr workers, and check what is decoded.
 
-    Each worker is handed its own messages alone. The expected value comes from plain integers
-    (from galois in an extension field, from NumPy over the reals).
+    Each worker encodes only its own messages. The expected F W is computed without the scheme: with
+    Python's integers, or with galois in an extension field, or with NumPy over the reals.
 
     Args:
         scheme: The scheme to try.
@@ -32,8 +32,8 @@ def every_set(scheme: Scheme, seed: int = 1) -> Typeset:
         A sentence that says what was checked, which a notebook renders.
 
     Raises:
-        AssertionError: If a set decodes a wrong value, or if the symbols that travel do not
-            match `scheme.cost`. It names the construction, the parameters and both values.
+        AssertionError: If a set decodes a wrong value, or if the length of the Nr longest answers
+            does not match `scheme.cost`. The error names the scheme and both values.
         NotDecodable: If a set cannot decode.
         ValueError: If there are more than 100,000 sets.
 
@@ -98,8 +98,8 @@ def _messages_and_product(scheme: Scheme, L: int, seed: int) -> tuple[NDArray[An
 def _agree(scheme: Scheme, decoded: NDArray[Any], expected: NDArray[Any]) -> NDArray[np.bool_]:
     """Return a mask of the decoded entries that equal the expected ones.
 
-    In an exact field they must be identical. Over the reals they must agree to `REAL_DIGITS`
-    digits, relative to the largest entry in their row of F.
+    In exact arithmetic they must be identical. Over the reals they must agree to `REAL_DIGITS`
+    digits, relative to the largest coefficient in the row of F that they come from.
     """
     if scheme.code.field.exact:
         return np.asarray(decoded == expected)

@@ -45,7 +45,7 @@ class Typeset(str):
 
 
 class Table(Typeset):
-    """A Markdown table, perhaps with a note below it, that keeps its cells for `latex()`."""
+    """A Markdown table, perhaps with a note below it, that `latex()` can also give as LaTeX."""
 
     _lines: list[list[str]]
     _note: str

@@ -79,7 +79,7 @@ def _residues(A: Any, p: int) -> Any:
 
 
 def is_number(x: object) -> bool:
-    """Say whether x, which is no array, is a single number or a SymPy expression."""
+    """Say whether x is a single number or a SymPy expression. x must not be an array."""
     return isinstance(x, Residue | complex) or hasattr(type(x), "__float__")
 
 
@@ -163,7 +163,7 @@ def residues_in(value: object) -> list[Residue]:
 
 
 def leaves(value: object) -> Iterator[Any]:
-    """Yield the innermost items of nested lists, tuples and dicts. Dicts are sorted by key."""
+    """Yield the innermost items of nested lists, tuples and dicts, a dict's in order of key."""
     if isinstance(value, Mapping):
         value = [value[key] for key in sorted(value, key=str)]
     if isinstance(value, list | tuple):

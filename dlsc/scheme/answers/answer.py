@@ -16,22 +16,26 @@ from .sketch import Sketch
 class Answer:
     """What one worker sends. `Scheme.encode` makes it, and `Scheme.decode` takes it unchanged.
 
-    To change the symbols, use `dataclasses.replace`, which keeps the rest. Over the reals `decode`
-    sees the change, unless you also pass `sketches=None`. The short form
-    `Answer(worker, symbols, shape, fingerprint)` works too, but leaves `decode` less to check.
+    To change the symbols, use `dataclasses.replace`, which keeps the other attributes. Over the
+    reals, `decode` counts the change as an error of its result, unless you also pass
+    `sketches=None`. `Answer(worker, symbols, shape, fingerprint)` works too, but leaves `decode`
+    less to check.
 
     An answer can be pickled. For JSON, send `symbols` and `sizes` as lists, and `shape` in place of
     `form`. A message of several arrays then decodes as one flat array.
 
     Args:
         worker: The worker's number, from 1.
-        symbols: A row for each row of the worker's encoder, as long as one piece of a message.
-        form: The structure of a message. None from a worker without datasets.
+        symbols: The coded data: a row for each combination that the worker sends. A row is as long
+            as a message, or as one piece if the code cuts messages into pieces.
+        form: The shapes and containers of the arrays of which a message consists. None from a
+            worker without datasets.
         sizes: Roughly the largest absolute value in each of the worker's messages. `decode`
             uses them to detect a result that has overflowed or lost its digits.
         fingerprint: A hash of the scheme, so that another scheme refuses the answer.
-        sketches: A few numbers that summarise each message. With them, `decode` notices holders
-            who disagree, and over the reals it estimates its own error.
+        sketches: A hash of each message, or over the reals a short random projection. With them,
+            `decode` notices if two workers computed different messages for one dataset, and over
+            the reals it estimates its own error.
         shape: The shape of a message, in place of `form`.
 
     Raises:
@@ -92,7 +96,8 @@ class Answer:
     def shape(self) -> tuple[int, ...] | None:
         """The shape of one message, or None if the worker has no messages.
 
-        For a message of several arrays, this is the shape of the flattened message.
+        If a message consists of several arrays, this is the shape of the vector of all their
+        entries.
         """
         if self.form is None:
             return None

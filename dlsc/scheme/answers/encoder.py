@@ -32,7 +32,10 @@ class Encoder:
         return self.answer(read_messages(self.field, self.sense, messages, self.datasets, advice))
 
     def answer(self, messages: Messages) -> Answer:
-        """Encode and sketch the worker's messages, which `read_messages` has already flattened."""
+        """Return the worker's answer to its messages, which `read_messages` has already flattened.
+
+        The answer has the coded rows, and a few numbers about each message for the master's checks.
+        """
         # NumPy need not warn: a NaN is refused here, and an overflow by `decode`.
         with np.errstate(invalid="ignore", over="ignore"):
             sketches, sizes = self._sketches_and_sizes(messages)
@@ -47,14 +50,18 @@ class Encoder:
         )
 
     def _padded(self, W: Array) -> Array:
-        """Append zeros to each message in W, until its length is a multiple of the split."""
+        """Append zeros to each message in W, until it can be cut into `split` equal pieces."""
         spare = -W.shape[1] % self.split
         if spare:
             W = np.concatenate([W, np.zeros((len(W), spare), W.dtype)], axis=1)
         return W
 
     def _sketches_and_sizes(self, messages: Messages) -> tuple[list[Sketch], Array]:
-        """Return each message's sketch and its largest absolute value. Refuse a NaN or infinity."""
+        """Return a `Sketch` of each message, and roughly each message's largest absolute value.
+
+        A sketch is a hash, or over the reals a short random projection, for the master's checks. A
+        message with a NaN or an infinity is refused.
+        """
         rows, form = messages.rows, messages.form
         if self.field.exact:
             return sketch.hashes(self.field, rows), messages.sizes
@@ -74,7 +81,11 @@ class Encoder:
 
 
 def _check_finite(row: Array, form: Form, k: int) -> None:
-    """Refuse a NaN or infinity in the flattened message of dataset k, naming array and entry."""
+    """Refuse a NaN or an infinity in `row`, which is the flattened message of dataset k.
+
+    `form` describes the arrays of which the message consists, so that the error can name the array
+    and the entry.
+    """
     for name, (array,) in zip(form.names, form.arrays(row[None]), strict=True):
         if not np.isfinite(array).all():
             rule = "it would spoil every row of the result; replace it, or let this worker straggle"
@@ -82,7 +93,9 @@ def _check_finite(row: Array, form: Form, k: int) -> None:
 
 
 def _column_ratios(row: Array, form: Form) -> tuple[tuple[int, float], ...]:
-    """Compare the columns of each data frame in one flattened message.
+    """Measure how much the columns of each data frame in one message differ in scale.
+
+    `row` is the flattened message, and `form` describes the arrays of which it consists.
 
     Returns:
         For each frame, its index among the message's arrays, and the size of its smallest nonzero

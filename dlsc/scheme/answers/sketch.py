@@ -1,14 +1,16 @@
 """Sketches: a few numbers for each message, which a worker sends so that the master can check.
 
-Decoding cancels one holder's copy of a message against another holder's. If the copies differ, as
-they do with dropout or stale code, the result can be wrong by many times the difference.
+Decoding cancels a message in one worker's answer against the same message in another's. If the two
+workers computed it differently, as they do with dropout or stale code, the result can be wrong by
+many times the difference.
 
-Over a finite field, a sketch is a hash of the message, and the hashes of two copies must be equal.
+Over a finite field, a sketch is a hash of the message, and the two workers' hashes must be equal.
 
-Over the reals, a sketch is a random projection: eight fixed Gaussian combinations of the entries of
-each array. The projection is linear, and it multiplies the Euclidean norm of any array by roughly
-the same factor. A long array is first *folded*: it is cut into several segments of equal length,
-which are added up with random weights. That takes an eighth of the arithmetic.
+Over the reals, a sketch is a random projection. A message may consist of several arrays, and for
+each we take eight fixed Gaussian combinations of its entries. The projection is linear, and it
+multiplies the Euclidean norms of all arrays of one length by roughly the same factor. A long array
+is first *folded*: it is cut into several segments of equal length, which are added up with random
+weights. Folding and projecting take an eighth of the arithmetic of projecting the whole array.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -32,15 +34,20 @@ LARGEST = np.finfo(float).max
 
 
 class Sketch(NamedTuple):
-    """The sketch of one message. Over a finite field, it has one number, the hash, and no more.
+    """A few numbers that summarise one message, with which the master checks its result.
+
+    Over a finite field, `numbers` holds only a hash of the message, and the other attributes are
+    empty. Over the reals, each of the arrays of which the message consists is summarised
+    separately.
 
     Attributes:
-        numbers: The projections of the message's arrays, one array after another. An array of up
-            to eight entries is not projected, and contributes those entries.
+        numbers: Eight fixed random combinations of the entries of each array, one array after
+            another. An array of up to eight entries contributes those entries instead.
         lengths: The number of entries in each array.
         precisions: The machine epsilon of each array's dtype.
-        column_ratios: A pair for each array that has named columns, if the code cuts messages into
-            pieces: the array's index, and the size of its smallest nonzero column over its largest.
+        column_ratios: A pair for each array that has named columns, as a data frame does: the
+            array's index, and the size of its smallest nonzero column over that of its largest. It
+            is filled in only if the code cuts messages into pieces, which can mix the columns.
     """
 
     numbers: tuple[Any, ...]
@@ -67,12 +74,16 @@ def _hash(field: Field, message: Array) -> int:
 
 
 class Folded(NamedTuple):
-    """One array of several real messages, shortened by folding if it is long.
+    """The same array from each of several floating-point messages, shortened if it is long.
+
+    A message may consist of several arrays. To shorten, or *fold*, one of them, we cut it into
+    segments of equal length and add those up with random weights.
 
     Attributes:
-        entries: A row for each message. The sums are divided by `folds`, so that none overflows.
+        entries: The shortened array, in a row for each message. The sums are divided by `folds`, so
+            that none overflows.
         folds: The number of segments that were added up; 1 if the array was left as it is.
-        length: The number of entries that the array had before.
+        length: The number of entries that the array had before it was shortened.
     """
 
     entries: Array
@@ -81,7 +92,12 @@ class Folded(NamedTuple):
 
 
 def fold(rows: Array, lengths: Sequence[int]) -> list[Folded]:
-    """Cut flattened real messages into arrays of the given lengths, and fold the long arrays."""
+    """Cut floating-point messages into their arrays, and shorten the long arrays.
+
+    Each of the `rows` is a flattened message, which consists of arrays of the given `lengths`. A
+    long array is cut into equal segments, and replaced by their sum with random weights. The result
+    has an item for each of the `lengths`.
+    """
     found = []
     for entries, length in zip(cut_into_arrays(rows, lengths), lengths, strict=True):
         folds = 1 if length < LONG else min(length // NARROWEST, MOST_FOLDS)
@@ -92,7 +108,11 @@ def fold(rows: Array, lengths: Sequence[int]) -> list[Folded]:
 
 
 def project(arrays: Sequence[Folded]) -> Array:
-    """Return the `Sketch.numbers` of the messages that `fold` has cut up, a row per message."""
+    """Reduce each message to eight fixed random combinations of each of its arrays.
+
+    `arrays` has an item for each of the arrays of which a message consists, already shortened by
+    `fold`. The result has a row for each message, which becomes its `Sketch.numbers`.
+    """
     numbers = []
     for entries, folds, length in arrays:
         if length > DIRECTIONS:
@@ -104,14 +124,19 @@ def project(arrays: Sequence[Folded]) -> Array:
 
 
 def norm_factors(lengths: Array) -> Array:
-    """Estimate ‖array‖ / ‖its sketch‖, for arrays with the given numbers of entries."""
+    """Estimate ‖array‖ / ‖its random projection‖, for arrays with the given numbers of entries.
+
+    The projection is the eight combinations of an array's entries that `project` computes.
+    """
     return np.where(lengths > DIRECTIONS, 8 * lengths / np.sqrt(DIRECTIONS), 1)
 
 
 def sizes(arrays: Sequence[Folded]) -> Array:
-    """Estimate the largest absolute value in each of the messages that `fold` has cut up.
+    """Estimate the largest absolute value in each message, from the output of `fold`.
 
-    For a folded array, the estimate can be thirty times too large. The estimate is infinite
+    `arrays` has an item for each of the arrays of which a message consists. A short array is there
+    in full, and gives its exact maximum. A long one has been replaced by a weighted sum of its
+    segments, so its estimate can be thirty times too large. A message's estimate is infinite
     exactly when the message has a NaN or an infinity.
     """
     found = []
@@ -123,9 +148,10 @@ def sizes(arrays: Sequence[Folded]) -> Array:
 
 
 def by_array(numbers: Array, lengths: Array) -> Array:
-    """Rearrange rows of `Sketch.numbers` into a table of shape (rows, arrays, 8).
+    """Rearrange the random projections of messages into a table of shape (messages, arrays, 8).
 
-    `lengths` has the number of entries in each array. An array of under eight is padded with zeros.
+    A message consists of arrays with the given `lengths`. Its row of `numbers` has eight values for
+    each array, or fewer for an array of under eight entries; those are padded with zeros.
     """
     table = np.zeros((len(numbers), len(lengths), DIRECTIONS), numbers.dtype)
     table[:, np.arange(DIRECTIONS) < lengths[:, None]] = numbers
@@ -182,9 +208,10 @@ def _directions(count: int) -> Array:
 
 @cache
 def _fold_weights(folds: int) -> Array:
-    """Return fixed random weights for adding up `folds` segments, with a row for each band.
+    """Return fixed random weights for adding up the `folds` equal segments of a long array.
 
-    Each weight is between 1/2 and 1 in absolute value, divided by `folds`, so none hides an entry.
+    Each segment is cut further into `BANDS` stretches, and each stretch has its own row of weights.
+    A weight is between 1/2 and 1 in absolute value, divided by `folds`, so none hides an entry.
     """
     centred = _uniform(BANDS, 1, folds) - 0.5
     return (centred + np.copysign(0.5, centred)) / folds

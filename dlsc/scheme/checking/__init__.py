@@ -4,7 +4,8 @@ Before decoding, `received` checks that the answers belong to this code, suffice
 structure of a message. After decoding, `exact_results` checks a value in a finite field, and
 `real_results` checks one in floating point.
 
-`real_results` judges each array of a message separately, in two steps. `rehearsal` predicts the
-rounding error, and `measurement` estimates the error that the value really has. Both take the size
-of each array from `real_copies`, which collects the sketches of all the answers.
+A message may consist of several arrays, and `real_results` judges each separately, in two steps.
+`rehearsal` predicts the rounding error, and `measurement` estimates the error that the value really
+has. Both take the norm of each array from `real_copies`, which collects the short random
+projections of the messages (*sketches*) that the workers send with their answers.
 """

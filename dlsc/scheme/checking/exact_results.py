@@ -1,8 +1,9 @@
 """Checks on a value that was decoded in a finite field.
 
-The holders of each dataset must agree, and spare answers must pass their parity checks. A user may
-also expect ordinary integers, not residues. A residue determines the ordinary result only if the
-absolute values of its terms add up to little enough, and we check that too.
+Workers that hold the same dataset must have computed the same message, and answers beyond those
+needed must be consistent with the rest. A user may also expect ordinary integers, not residues
+modulo a prime. A residue determines the integer Σ_k f_jk W_k only if Σ_k |f_jk W_k| is small enough
+beside the prime, and we check that too.
 """
 
 from collections.abc import Collection
@@ -18,10 +19,11 @@ FLOAT_SLACK = 1 + 1e-9  # the bounds are floats, and so may be rounded down a li
 
 
 def checked(code: Code, received: Received, value: Array, residuals: Array) -> Array:
-    """Check the `value` and `residuals` that `Code.decode` gave, and return what the user gets.
+    """Check the decoded F·W, `value`, and return it as the user gets it.
 
-    That is a galois array, or signed integers for field="integer". Answers that contradict each
-    other are refused, and there is a warning if a residue may be mistaken for an ordinary integer.
+    The result is a galois array, or signed integers for field="integer". `residuals` are the values
+    of the parity checks on redundant answers, and an error is raised unless they are 0. If the user
+    named no field, there is a warning when a residue may differ from the ordinary integer result.
     """
     symbols, sizes = received.symbols, received.sizes
     _compare_copies(received.copies)

@@ -1,15 +1,18 @@
-"""The measurement: the master estimates the error of a real result without knowing the true one.
+"""The measurement: estimate the error of a floating-point result without knowing the true result.
 
-Each answer carries a sketch S(W_k) of its messages, and S is linear. So for row j of the result,
+With its answer, a worker sends a short random projection S(W_k) of each of its messages, which we
+call a *sketch*. S is linear, so for row j of the result,
 
     S(result_j) - Σ_k f_jk S(W_k)  =  S(result_j - Σ_k f_jk W_k)  =  S(error_j),
 
 whatever caused the error. The master can compute the left side, and S roughly preserves ratios of
-norms. Each array's error is compared with the size of its *terms*, Σ_k |f_jk| ‖W_k‖. It is never
-compared with the result, which may rightly be near 0. Half of the dtype's digits may be lost.
+norms. A message may consist of several arrays. Each array's error is compared with the size of its
+*terms*, Σ_k |f_jk| ‖W_k‖, and never with the result, which may rightly be near 0. We warn if the
+error takes more than half of the digits of the array's dtype.
 
-If the holders of a dataset disagree, there is no single W_k, and the error may even be 0 against a
-stale holder's own copy. So we try each holder's copies in turn, and take the largest error.
+If two workers computed different messages for one dataset, there is no single W_k, and the error
+may even be 0 against the wrong one. So we try each worker's versions in turn, and take the largest
+error.
 """
 
 import numpy as np
@@ -33,10 +36,13 @@ UNEXPLAINED = (
 
 
 class Measurement:
-    """The error of a decoded value, as tables with a row per row of F and a column per array.
+    """The error of a decoded F·W, estimated from the workers' random projections of the messages.
+
+    Each attribute is a table, with a row for each row j of F, and a column for each of the arrays
+    of which a message consists.
 
     Attributes:
-        errors: The norm of the sketch of the error.
+        errors: The norm of the error's random projection.
         terms: The size of the terms that the row adds up, Σ_k |f_jk| ‖W_k‖, in the same units.
         allowed: The error at which half of the digits of the array's dtype are lost.
     """
@@ -54,7 +60,11 @@ class Measurement:
         self.errors = self._worst_errors(value)
 
     def _worst_errors(self, value: Array) -> Array:
-        """Measure the error against each worker's copies of the messages, and keep the largest."""
+        """Estimate the error of the decoded F·W, `value`, for each row and each array of a message.
+
+        Workers may have computed different messages for one dataset. So we take each worker's
+        versions in turn as the true ones, and return the largest error.
+        """
         copies, of_messages = self.copies, self.copies.first_sketches.copy()
         numbers = project(fold(value, copies.lengths.tolist()))
         error = by_array(numbers, copies.lengths) - np.tensordot(self.F, of_messages, 1)
@@ -72,16 +82,21 @@ class Measurement:
         return worst
 
     def clear_arrays_without_terms(self, value: Array) -> None:
-        """Set to exactly 0 each array of `value` whose terms are all 0, such as a frozen layer."""
+        """Set to exactly 0 the parts of the decoded F·W, `value`, that are sums of zeros.
+
+        A message may consist of several arrays. One of them, such as the gradient of a network's
+        frozen layer, may be 0 in all the messages that a row of F uses.
+        """
         arrays = cut_into_arrays(value, self.copies.lengths.tolist())
         for j, a in np.argwhere(self.without_terms):
             arrays[a][j] = 0
 
     def warning(self, suspicion: str | None) -> str | None:
-        """Write the warning about the worst array that has lost half of its digits, if any has.
+        """Return the text of a warning if some part of F·W has lost half of its digits.
 
-        `suspicion` is a cause that other checks have found, or None. If no array has lost that
-        many digits, it is returned as it is.
+        A message may consist of several arrays, and the text is about the worst row and array.
+        `suspicion` is the text of a cause that other checks have found, or None. If nothing has
+        lost that many digits, `suspicion` is returned as it is.
         """
         # A frame's error may fall on its smallest column. A sketch misses errors below EPSILON.
         errors = np.maximum(self.errors, EPSILON * self.terms)
@@ -96,7 +111,11 @@ class Measurement:
         return text
 
     def _cause(self, j: int, a: int, suspicion: str | None) -> str:
-        """Say what has probably caused the error of array `a` in row j, and how to cure it."""
+        """Say what has probably caused the error in row j of F·W, and how to cure it.
+
+        The row consists of arrays, as a message does, and the error is in array number `a`.
+        `suspicion` is the text of a cause that other checks have found, or None.
+        """
         copies, error = self.copies, self.errors[j, a]
         if error <= self.allowed[j, a]:  # the frame as a whole is accurate, but not each column
             return MIXED_BY_PIECES.format(split=self.split, what="column")
@@ -114,7 +133,10 @@ class Measurement:
         return f"{mixed}. Also, {cause}" if cause else mixed
 
     def _sizes(self, j: int, a: int) -> str:
-        """Say how large the error of array `a` in row j is, in relative and absolute terms."""
+        """Say how large the error in row j of F·W is, in relative and absolute terms.
+
+        The row consists of arrays, as a message does, and the error is in array number `a`.
+        """
         name, factors = self.copies.name(a), self.copies.factors
         error, terms = self.errors[j, a] * factors[a], self.terms[j, a] * factors[a]
         row = f"In {name}, row {j + 1} of the result" if name else f"Row {j + 1} of the result"

@@ -1,4 +1,8 @@
-"""`Copies`: what the sketches in real answers say about the size of each array, and its holders."""
+"""`Copies` compares the messages as different workers computed them, in floating point.
+
+The master never sees a message itself, but each answer carries a short random projection of each of
+the worker's messages. These show how large the messages are, and whether two workers disagree.
+"""
 
 import numpy as np
 
@@ -10,17 +14,24 @@ from .received import Received, disagreement
 
 
 class Copies:
-    """The sketches that came with real answers, as tables with a column for each array.
+    """What the master knows of each worker's floating-point messages, for checking its result.
 
-    A *copy* is the message of one dataset as one of its holders computed it. All norms here are
-    norms of sketches; multiplied by `factors`, they estimate the norms of the arrays themselves.
+    A *copy* is the message of one dataset as one worker computed it. A message consists of one or
+    more arrays. With its answer, a worker sends a *sketch* of each copy: eight fixed random
+    combinations of the entries of each array. The norms and distances below are those of sketches,
+    and are kept separately for each array.
 
     Attributes:
-        workers, datasets, sketches: The holder, the dataset's index and the sketch of each copy.
-        first_sketches: For each of the K datasets, the sketch of its first copy, or else zeros.
+        lengths: The number of entries in each array.
+        factors: For each array, an estimate of its norm divided by the norm of its sketch.
+        workers, datasets, sketches: The worker, the dataset's index and the sketch of each copy.
+        first_sketches: For each of the K datasets, the sketch from the lowest-numbered worker that
+            sent one; zeros if none did.
         norms, precisions: For each dataset, the largest norm and machine epsilon among its copies.
-        gaps: For each copy, its distance from the first copy, relative to the dataset's norm.
-        column_ratios: For each array, the least of its `Sketch.column_ratios`, or else 1.
+        gaps: For each copy, its distance from its dataset's first sketch, relative to `norms`.
+        column_ratios: For each array that is a data frame, the size of its smallest nonzero column
+            over that of its largest, in the copy where that is least. It is 1 for other arrays, and
+            if the code does not cut messages into pieces.
         seen: The indices of the datasets that have a sketch.
         is_complete: Whether every dataset that the answers use has a sketch.
     """
@@ -58,14 +69,18 @@ class Copies:
         self.gaps[self.gaps <= ROUNDING] = 0  # sketches of equal copies may differ in a last digit
 
     def name(self, a: int) -> str:
-        """Return the subscripts that pick array `a` from a message, such as "['bias']".
+        """Return the subscripts, such as "['bias']", that pick a message's array number `a`.
 
         The text is empty if a message is a single array, or has been flattened by the user.
         """
         return self._form.names[a] if len(self._form.paths) == len(self.lengths) else ""
 
     def disagreement(self, a: int) -> str | None:
-        """Say which two holders differ most in their copies of array `a`; None if all agree."""
+        """Name the two workers whose versions of one message differ most, in its array number `a`.
+
+        A message may consist of several arrays. The result is text for a warning, or None if all
+        the workers that share a dataset agree on that array.
+        """
         distances = self.gaps[:, a] * self.norms[self.datasets, a]
         c = distances.argmax()
         if not distances[c]:
@@ -81,7 +96,10 @@ class Copies:
         return disagreement(self._copies[first], self._copies[c], how)
 
     def _largest_by_dataset(self, by_copy: Array) -> Array:
-        """Reduce a table with a row for each copy to one with the maxima for each dataset."""
+        """Return a row for each dataset, with the maxima over the workers that computed it.
+
+        `by_copy` has a row for each pair of a worker and one of its datasets.
+        """
         by_dataset = np.zeros((self._K, len(self.lengths)))
         np.maximum.at(by_dataset, self.datasets, by_copy)
         return by_dataset

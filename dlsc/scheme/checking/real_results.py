@@ -1,11 +1,13 @@
 """Checks on a value that was decoded in floating point: how many of its digits can be trusted?
 
-Each array of a message is judged alone, in two steps. The `rehearsal` predicts the rounding error.
-It chooses among spare answers, and refuses a result for which another answer may help. The
-`measurement` then estimates the error that the value really has, whatever its cause.
+A message may consist of several arrays, and each is judged alone, in two steps. `rehearsal`
+predicts the rounding error by decoding random messages. The prediction chooses which answers to
+use, and a result is refused if the predicted error is too large. `measurement` then estimates the
+error that the value really has, whatever its cause.
 
-Both take the sizes of the arrays from the answers' sketches. If sketches are missing, the rehearsal
-treats a whole message as one array, whose size is in `Answer.sizes`.
+Both steps take the norms of the arrays from short random projections of the messages (*sketches*),
+which come with the answers. If sketches are missing, the prediction treats a whole message as one
+array, whose largest absolute value is in `Answer.sizes`.
 """
 
 from collections.abc import Collection
@@ -31,10 +33,11 @@ BETTER_CODE = "add another answer, or use design or a finite field"
 
 
 def checked(code: Code, received: Received, value: Array, residuals: Array) -> Array:
-    """Check the `value` and `residuals` that `Code.decode` gave, and return the value to use.
+    """Check the accuracy of the decoded F·W, `value`, and return the value to use.
 
-    The value is decoded again from fewer answers if that is more accurate. If half of the digits
-    may be lost, there is a warning; if three quarters, `NotDecodable` is raised.
+    `residuals` are the values of the parity checks on redundant answers. F·W is decoded again from
+    fewer answers if that is more accurate. If half of the digits may be lost, there is a warning;
+    if three quarters, `NotDecodable` is raised.
     """
     workers = list(received.symbols)
     _check_finite(code, received, value)
@@ -79,9 +82,11 @@ def check_conditioning(error: float, workers: Collection[int]) -> None:
 def _prediction(
     received: Received, copies: Copies, rehearsal: Rehearsal, sizes: Array, a: int
 ) -> str:
-    """Say what error the rehearsal predicts for array `a`, and which cure fits its cause.
+    """Return text that states a predicted rounding error, and the cure that fits its cause.
 
-    `sizes` is the table that was rehearsed, with a row per dataset and a column per array.
+    A message may consist of several arrays, and the text is about array number `a`. `rehearsal`
+    holds the prediction, which was made for messages of the given `sizes`, with a row per dataset
+    and a column per array. `copies` supplies the array's name and scale.
     """
     name, factor = (copies.name(a), copies.factors[a]) if copies.is_complete else ("", 1)
     error, own = rehearsal.errors[a], sizes[:, a] * factor
@@ -107,7 +112,8 @@ def _badly_conditioned(name: str, workers: Collection[int], error: float, advice
 def _check_finite(code: Code, received: Received, value: Array) -> None:
     """Refuse a `value`, decoded from the `received` answers, that has a NaN or an infinity.
 
-    A NaN in an answer spoils every row of its block, so it is often enough to look at one row.
+    A NaN in an answer spoils every row of its sub-problem. So if the code has only one sub-problem,
+    and the messages are far from overflow, we look only at the first row of `value`.
     """
     largest_coefficient = max(float(np.abs(code.F).max()), 1)
     may_overflow = received.whole_sizes.max() > NEAR_OVERFLOW / largest_coefficient
@@ -118,7 +124,10 @@ def _check_finite(code: Code, received: Received, value: Array) -> None:
 
 
 def _exceed_rounding(code: Code, received: Received, residuals: Array) -> bool:
-    """Tell whether the parity checks on spare answers left larger `residuals` than rounding can."""
+    """Tell whether redundant answers contradict each other by more than rounding can explain.
+
+    `residuals` are the values of their parity checks, which would be 0 in exact arithmetic.
+    """
     if not residuals.any():
         return False
     _, expected = simulate(code, received.precisions, received.whole_sizes)
@@ -127,9 +136,10 @@ def _exceed_rounding(code: Code, received: Received, residuals: Array) -> bool:
 
 
 def _clear_rows_without_terms(code: Code, received: Received, value: Array) -> None:
-    """Remove the rounding errors from each row of `value` that combines only messages of zeros.
+    """Set to 0 the rounding errors in each row of F·W that combines only messages of zeros.
 
-    This works from the sizes in the `received` answers, and needs no sketches.
+    `value` is the decoded F·W, and is changed in place. The `received` answers report the largest
+    absolute value in each message, which tells the messages of zeros.
     """
     without_terms = np.abs(code.F) @ received.whole_sizes == 0
     if without_terms.any():

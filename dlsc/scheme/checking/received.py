@@ -1,4 +1,7 @@
-"""Checks before decoding: the answers must belong to this code, suffice, and have one structure."""
+"""Checks before decoding: the answers must belong to this code, and suffice to decode.
+
+They must also agree on the shape of a message, and on its containers if it has several arrays.
+"""
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -20,7 +23,7 @@ from ..errors import undetermined
 
 
 class Copy(NamedTuple):
-    """The sketch of one dataset's message, as one worker that holds the dataset computed it."""
+    """A hash or random projection of one dataset's message, as one worker computed that message."""
 
     worker: int
     dataset: int
@@ -32,11 +35,11 @@ class Received:
 
     Attributes:
         answers: {worker: answer}, without the workers that hold no datasets.
-        form: The structure of a message.
-        symbols: {worker: its symbols as field elements}.
+        form: The shapes and containers of the arrays of which a message consists.
+        symbols: {worker: the coded rows that it sent, as field elements}.
         sizes: The largest absolute value in each of the K messages; None if an answer lacks sizes.
-        whole_sizes: The same as a column, with 1 for every message if the sizes are not known.
-        copies: The sketches of the messages that the answers use.
+        whole_sizes: `sizes` as a K × 1 matrix, or all ones if `sizes` is None.
+        copies: The hashes or random projections that the workers sent of the messages they used.
     """
 
     def __init__(self, code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> None:
@@ -59,7 +62,11 @@ class Received:
         return {n: max(precision(dtype), EPSILON) for n, dtype in dtypes.items()}
 
     def restore(self, padded: Array) -> Any:
-        """Drop the padding from each decoded row, and give the rows a message's structure."""
+        """Give each decoded row of F·W the shape and containers of a message.
+
+        The rows of `padded` may end in entries that were appended so that a message could be cut
+        into equal pieces. Those entries are dropped.
+        """
         value = padded[:, : self.form.length]
         return self.form.restore(value if value.flags.c_contiguous else value.copy())
 
@@ -74,7 +81,7 @@ def disagreement(one: Copy, other: Copy, how: str) -> str:
 
 
 def _by_worker(code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> dict[int, Answer]:
-    """Return the answers as {worker: answer}, and refuse a repeated or foreign one."""
+    """Return the answers as {worker: answer}. Refuse a repeat, or an answer of another scheme."""
     if isinstance(given, Mapping):
         given = given.values()
     elif not isinstance(given, Iterable):
@@ -97,7 +104,10 @@ def _by_worker(code: Code, given: Iterable[Answer] | Mapping[int, Answer]) -> di
 
 
 def _check_attributes(answer: Answer, count: int) -> None:
-    """Refuse an answer that was rebuilt wrongly. Its worker holds `count` datasets."""
+    """Refuse an answer that lacks the shape of a message, or describes too few or many messages.
+
+    That can happen when a user rebuilds an answer, as from JSON. Its worker holds `count` datasets.
+    """
     if count and answer.form is None:
         raise ValueError(
             f"the answer of worker {answer.worker} has no form: give Answer the form of the "
@@ -112,7 +122,7 @@ def _check_attributes(answer: Answer, count: int) -> None:
 
 
 def _common_form(answers: dict[int, Answer]) -> Form:
-    """Return the structure of a message, and refuse answers that disagree about it."""
+    """Return the shapes and containers of a message, and refuse answers that disagree on them."""
     first = min(answers)
     form = answers[first].form
     assert form is not None  # see `_check_attributes`
@@ -123,9 +133,9 @@ def _common_form(answers: dict[int, Answer]) -> Form:
 
 
 def _symbols(code: Code, answer: Answer, form: Form) -> Array:
-    """Return an answer's symbols as field elements, and refuse them if their shape is wrong.
+    """Return an answer's coded rows as field elements, and refuse them if their shape is wrong.
 
-    `form` is the structure of a message, from which the length of a row follows.
+    `form` gives the length of a message, from which the length of a row follows.
     """
     n = answer.worker
     symbols = elements(code.field, answer.symbols, f"X{n}")
@@ -137,10 +147,10 @@ def _symbols(code: Code, answer: Answer, form: Form) -> Array:
 
 
 def _copies(code: Code, answers: dict[int, Answer]) -> list[Copy]:
-    """List the sketches in the answers, worker by worker, each with its worker and dataset.
+    """List the hash or random projection (*sketch*) that each worker sent of each of its messages.
 
-    A message on which the worker has only zero coefficients cannot affect the result, and is left
-    out.
+    Each item names its worker and dataset. A message on which the worker has only zero coefficients
+    cannot affect the result, and is left out.
     """
     copies = []
     for n, answer in answers.items():
@@ -155,7 +165,7 @@ def _copies(code: Code, answers: dict[int, Answer]) -> list[Copy]:
 def _sizes(code: Code, answers: dict[int, Answer]) -> Array | None:
     """Return the largest absolute value in each of the K messages, as the answers report it.
 
-    The result is None if some answer has no sizes.
+    The result is None if some answer does not report these values.
     """
     sizes = np.zeros(code.K)
     for n, answer in answers.items():

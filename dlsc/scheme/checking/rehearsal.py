@@ -1,11 +1,11 @@
-"""The rehearsal: predict the rounding error of a real result by decoding random messages.
+"""The rehearsal: predict the rounding error of a decoded result by decoding random messages.
 
-Short random messages, as large as the true ones, are encoded, rounded as the answers were, and
-decoded. Each array is rehearsed as if it were the whole message. The error of a row is compared
-with the size of that row's terms, Σ_k |f_jk| · (size of W_k).
+Short random messages, with entries as large as the true ones, are encoded, rounded as the answers
+were, and decoded. If a message consists of several arrays, each is treated as if it were the whole
+message. The error of row j of F·W is compared with Σ_k |f_jk| · (size of W_k).
 
-A spare answer can make the result worse: it may be coarsely rounded, or involve a huge message that
-the other answers do not. So if digits would be lost, we rehearse with fewer answers too.
+An answer beyond those needed can make the result worse: it may be coarsely rounded, or involve a
+huge message that the other answers do not. So if digits would be lost, we try fewer answers too.
 """
 
 from collections.abc import Iterator
@@ -30,8 +30,9 @@ class Rehearsal(NamedTuple):
     """The rounding errors to expect when decoding from one set of workers.
 
     Attributes:
-        workers: The labels of those workers.
-        errors: For each array, the largest relative error of any row of the result.
+        workers: The numbers of those workers.
+        errors: For each of the arrays of which a message consists, such as a model's weights and
+            its biases, the largest relative error in any row of F·W.
         error_of_code: The relative error that the code has even if all messages are equally large.
     """
 
@@ -49,12 +50,14 @@ def simulate(code: Code, precisions: dict[int, float], sizes: Array) -> tuple[Ar
 
     Args:
         code: The code, over the reals.
-        precisions: {worker: machine epsilon of its symbols}, for workers that can decode.
-        sizes: How large to make the messages, with a row per dataset and a column per array.
+        precisions: {worker: machine epsilon of its answer's dtype}, for workers that can decode.
+        sizes: How large to make the entries. There is a row for each dataset, and a column for each
+            of the arrays of which a message consists.
 
     Returns:
-        The largest error, with a row per row of F and a column per array; and the largest residual
-        of each block's parity checks, which is meaningful only for a single array.
+        The largest error, with a row per row of F and a column per array; and for each sub-problem,
+            the largest residual of the parity checks on redundant answers. The residuals are
+            meaningful only if `sizes` has one column.
     """
     rng, arrays = np.random.default_rng(0), sizes.shape[1]
     _, exponents = np.frexp(sizes.max(axis=0))
@@ -75,10 +78,13 @@ def simulate(code: Code, precisions: dict[int, float], sizes: Array) -> tuple[Ar
 
 
 def best_rehearsal(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsal:
-    """Choose the workers to decode from, and predict their error. Arguments are as for `simulate`.
+    """Choose the workers to decode from, and predict the rounding error of their result.
 
-    All the workers are used if they lose few digits. Otherwise we take the first subset that does,
-    or failing that, the set with the least error.
+    `precisions` is {worker: machine epsilon of its answer}. `sizes` says how large the messages
+    are, with a row per dataset and a column per array of a message.
+
+    All the workers are used if the relative error is then at most `WARN_ABOVE`. Otherwise we take
+    the first subset that is so accurate, or failing that, the set with the least error.
     """
     best = _rehearse(code, precisions, sizes)
     subsets = _subsets(code, precisions, sizes)
@@ -92,7 +98,11 @@ def best_rehearsal(code: Code, precisions: dict[int, float], sizes: Array) -> Re
 
 
 def _rehearse(code: Code, precisions: dict[int, float], sizes: Array) -> Rehearsal:
-    """Predict the relative error of each array. The arguments are as for `simulate`."""
+    """Predict the relative error of decoding from some workers, by a trial on random messages.
+
+    `precisions` is {worker: machine epsilon of its answer}. `sizes` says how large the messages
+    are, with a row per dataset and a column per array of a message.
+    """
     step = 1 + BATCH // (max(code.K, code.Kc) * code.split * REHEARSED)
     batches = [sizes[:, first : first + step] for first in range(0, sizes.shape[1], step)]
     absolute = np.concatenate([simulate(code, precisions, batch)[0] for batch in batches], axis=1)

@@ -1,4 +1,4 @@
-"""Combine what the blocks of a code have decoded into the rows of F·W.
+"""Combine what the sub-problems of a code, its *blocks*, have decoded into the rows of F·W.
 
 A block decodes some combinations either of whole messages, or of one packet of each message. A
 packet is a linear combination of a message's pieces. There are two steps, and neither depends on
@@ -18,9 +18,10 @@ from .system import System
 
 
 class Source(NamedTuple):
-    """The places of one decoded combination: row `places[i]` of block `blocks[i]`, for each i.
+    """Where one combination of messages is decoded: in row `places[i]` of sub-problem `blocks[i]`.
 
-    A combination that comes as packets has several such places, one for each packet.
+    There is one i if the combination is decoded whole. In the paper's large regime there are
+    several, since each sub-problem decodes only one MDS-coded piece of the combination.
     """
 
     blocks: tuple[int, ...]
@@ -28,11 +29,11 @@ class Source(NamedTuple):
 
 
 class Assembly:
-    """Combines what the blocks of a code have decoded into the rows of F·W.
+    """Combines what the sub-problems of a code have decoded into the rows of F·W.
 
     Attributes:
-        gain: The factor by which this step amplifies rounding errors. It is infinite if the blocks'
-            demands do not determine F, and the object must then not be called.
+        gain: The factor by which this step amplifies rounding errors. It is infinite if the
+            sub-problems' demands do not determine F, and the object must then not be called.
     """
 
     def __init__(self, field: Field, F: Array, systems: Sequence[System]) -> None:
@@ -45,7 +46,7 @@ class Assembly:
         self.gain = mixing_gain * max(unpacking_gains, default=1)
 
     def __call__(self, delivered: Sequence[Array]) -> Array:
-        """Return F·W, given for each block its demand times the messages or their packets."""
+        """Return F·W, given in `delivered` the combinations that each sub-problem has decoded."""
         if len(delivered) == 1 and self._mixer is None and not self._unpackers:
             return delivered[0]
         rows = []
@@ -60,9 +61,10 @@ class Assembly:
 
 
 def _sources(systems: Sequence[System]) -> list[Source]:
-    """List the distinct combinations that the blocks decode, each with where to find it.
+    """List the distinct combinations that the sub-problems decode, each with where to find it.
 
-    If several blocks with packets demand the same row, they decode packets of one combination.
+    A sub-problem may work on one MDS-coded piece of each message, as in the paper's large regime.
+    If several such sub-problems demand the same row, they decode pieces of one combination.
     """
     found = defaultdict(list)
     for b, system in enumerate(systems):
@@ -75,9 +77,11 @@ def _sources(systems: Sequence[System]) -> list[Source]:
 def _unpackers(
     field: Field, systems: Sequence[System], sources: list[Source]
 ) -> dict[tuple[int, ...], Array | None]:
-    """Return {blocks: matrix}, for each tuple of blocks that decode the packets of one combination.
+    """Return the matrices that undo the MDS coding of pieces, as in the paper's large regime.
 
-    The matrix turns those packets into the combination's pieces. It is None if they are too few.
+    Each key is a tuple of the indices of sub-problems that each decode one coded piece of the same
+    combination of messages. Its matrix turns the coded pieces into that combination's plain pieces,
+    and is None if they are too few.
     """
     unpackers = {}
     for blocks in {source.blocks for source in sources}:

@@ -1,7 +1,8 @@
-"""The master's computation: `paper.code.decode`, applied to one block of a code at a time.
+"""The master's computation: `paper.code.decode`, applied to one sub-problem (*block*) at a time.
 
 For each block, we solve for the matrix D that turns the rows that arrived into the block's demand,
-and apply D to the symbols. If there are several blocks, `Assembly` combines their results into F·W.
+and apply D to the workers' coded data. If there are several blocks, `Assembly` combines their
+results into F·W.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -27,7 +28,7 @@ class Solution(NamedTuple):
 
 
 class Decoder:
-    """Decodes the blocks of a code one by one. Only `Code` uses this class."""
+    """Decodes the sub-problems of a code one by one. Only `Code` uses this class."""
 
     def __init__(self, field: Field, F: Array, systems: Sequence[System]) -> None:
         self.field, self.systems = field, systems
@@ -35,10 +36,12 @@ class Decoder:
         self._assembly = Assembly(field, F, systems)
 
     def apply(self, solution: Solution, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
-        """Multiply {worker: symbols} by the decoding matrices that were solved for those workers.
+        """Multiply {worker: its coded rows} by the decoding matrices for that set of workers.
 
         Returns:
-            F times the padded messages, and the largest residual of each block's parity checks.
+            F·W, still with any entries that were appended to cut the messages into equal pieces;
+                and for each sub-problem, the largest residual of the parity checks on redundant
+                rows.
         """
         workers = sorted(symbols)
         delivered, residuals = [], []
@@ -58,9 +61,9 @@ class Decoder:
 
     @cached_property
     def solution(self) -> Callable[[tuple[int, ...]], Solution | None]:
-        """A cached function from a sorted tuple of workers to their `Solution`.
+        """A cached function from a sorted tuple of workers to their decoding matrices.
 
-        The function returns None if those workers cannot decode some block.
+        The function returns None if those workers cannot decode some sub-problem.
         """
         entries = sum(len(system.target) * len(system.sent) for system in self.systems)
         affordable = 1 + CACHED_ENTRIES // (1 + entries)

@@ -1,7 +1,8 @@
-"""A quicker way to solve a `System` when few of its rows are lost. It gives the same result.
+"""A quicker way to find a decoding matrix, for when few of the workers' rows are lost.
 
-We work out once which combinations of all the rows vanish; these are the *parity checks*. For each
-set of workers, Gaussian elimination is then needed only on the lost rows, not on all that arrived.
+We work out once which combinations of all the rows that the N workers send vanish; these are the
+*parity checks*. For each set of workers, Gaussian elimination is then needed only on the lost rows,
+not on all that arrived.
 """
 
 import numpy as np
@@ -24,8 +25,8 @@ class ParityChecks:
     def solve(self, lost: Array) -> Array | None:
         """Return the matrix that turns the rows that are not `lost` into the target, or None.
 
-        We start from the decoder that uses all rows, and subtract parity checks until its
-        coefficients on the lost rows are 0.
+        None means that there is no such matrix. We start from the decoder that uses all rows, and
+        subtract parity checks until its coefficients on the lost rows are 0.
         """
         field, D = self.field, self.from_all_rows
         if D is None:
@@ -37,7 +38,10 @@ class ParityChecks:
         return field.subtract(D, correction)[:, ~lost]
 
     def can_restore(self, lost: Array) -> bool:
-        """Tell whether the `lost` rows follow from the others, and all rows give the target."""
+        """Tell whether the `lost` rows are combinations of the rows that arrived.
+
+        The result is also False if even all the rows together do not span the wanted rows.
+        """
         if self.from_all_rows is None:
             return False
         checks_on_lost = self.checks.compress(lost, axis=1)

@@ -1,4 +1,4 @@
-"""`RealSystem`: one block of a code over the reals, where solving has a rounding error."""
+"""`RealSystem`: one sub-problem of a code over the reals, where solving has a rounding error."""
 
 from functools import cached_property
 
@@ -13,12 +13,15 @@ NO_CHECK = 1e-8  # a parity check of a smaller norm is only a rounding error
 
 
 def system_of(field: Field, block: Block) -> System:
-    """Return the linear system of one block of a code, in the class that suits the field."""
+    """Return the linear system of one sub-problem, `block`, in the class that suits the field."""
     return System(field, block) if field.exact else RealSystem(field, block)
 
 
 class RealSystem(System):
-    """A `System` in floating point. It scales all rows to norm 1, and estimates its own error."""
+    """The linear system for decoding one sub-problem of a code in floating point.
+
+    Unlike its base class, it scales all rows to norm 1, and estimates its own rounding error.
+    """
 
     FEW_ROWS = 64  # higher than in a finite field, since solving directly is more accurate
 

@@ -1,4 +1,4 @@
-"""`System`: one block of a code, as a linear system in its coefficients alone.
+"""`System`: one sub-problem, or *block*, of a code, as a linear system in its coefficients.
 
 The paper's small regime has Kc blocks, and its large regime many more. We solve them separately,
 because one dense system over all pieces of all messages would be too large.
@@ -17,10 +17,12 @@ ESCAPE_BITS = 30  # a contradiction among spare rows goes unseen once in 2^30 ti
 
 
 class System:
-    """One block of a code: worker `owner[i]` sends row `sent[i]`; the master wants `target`.
+    """The linear system for decoding one sub-problem of a code.
 
-    In each method, `present` is True for each worker that answered, and the rows of the others are
-    *lost*. This class is for a finite field; `RealSystem` extends it to floating point.
+    The worker with index `owner[i]` sends the combination with coefficients `sent[i]`, and the
+    master wants the combinations in the rows of `target`. In each method, `present` is True for
+    each worker that answered, and the rows of the others are *lost*. This class is for a finite
+    field; `RealSystem` extends it to floating point.
     """
 
     FEW_ROWS = 6  # with no more rows than this, solving through parity checks saves nothing
@@ -49,9 +51,9 @@ class System:
         return D, np.inf if D is None else 0.0
 
     def error(self, present: Array) -> float:
-        """Return 0 if the `present` workers can decode this block, and infinity if they cannot.
+        """Return 0 if the `present` workers can decode this sub-problem, and otherwise infinity.
 
-        Where possible, this is found without computing the decoding matrix.
+        Where possible, we avoid computing the decoding matrix.
         """
         lost = ~present[self.owner]
         if self._few_are_lost(lost) and self._parity.can_restore(lost):
@@ -79,7 +81,7 @@ class System:
         return (len(target) + len(sent) - count) * sent.shape[1]
 
     def _random_checks(self, present: Array, count: int) -> Array:
-        """Return `count` random combinations that vanish, of the rows of the `present` workers."""
+        """Return `count` random weight vectors that combine the `present` workers' rows to 0."""
         field, rng = self.field, np.random.default_rng(0)
         lost = ~present[self.owner]
         if self._few_are_lost(lost):
@@ -95,7 +97,10 @@ class System:
         return field.subtract(one_way, other_way)
 
     def _few_are_lost(self, lost: Array) -> bool:
-        """Tell whether so few rows are `lost` that solving through the parity checks is quicker."""
+        """Tell whether so few rows are `lost` to stragglers that parity checks decode more quickly.
+
+        That method eliminates only on the lost rows, and the direct one on all that arrived.
+        """
         sent, _ = self._equations
         rows, columns = sent.shape
         count = np.count_nonzero(lost)
@@ -105,7 +110,7 @@ class System:
 
     @cached_property
     def _equations(self) -> tuple[Array, Array]:
-        """The matrices `sent` and `target`, without the columns that are 0 in both.
+        """The coefficients of the sent and of the wanted rows, without columns that are 0 in both.
 
         Over the reals, each row is also scaled to norm 1.
         """

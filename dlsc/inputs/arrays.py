@@ -18,7 +18,7 @@ class NotNumbers(TypeError):
 
 
 def is_nest(value: Any) -> bool:
-    """Tell whether a value is a sequence that holds more than a rectangular block of numbers.
+    """Tell whether a value is a sequence, but not just a list or rectangular table of numbers.
 
     It is True for a list of arrays and for a ragged list of lists, but False for [[1, 2], [3, 4]].
     """

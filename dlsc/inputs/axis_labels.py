@@ -27,7 +27,8 @@ AxisLabels: TypeAlias = Sequence[str]
 def axis_labels(value: Any, stacked: bool = False) -> AxisLabels:
     """Summarise an array's index, column names and unit as short texts that can be compared.
 
-    If `stacked` is True, the first axis runs over the datasets, and its labels are left out.
+    If `stacked` is True, the array holds several messages along its first axis, and the labels of
+    that axis are left out.
     """
     if type(value) is np.ndarray:
         return ()
@@ -98,8 +99,8 @@ def has_named_columns(value: Any) -> bool:
 def check_order(stack: Any, datasets: Sequence[int], names: Sequence[Any]) -> None:
     """Refuse messages whose pandas-style index contradicts the order in which we would take them.
 
-    An index of numbers may mean nothing, so it is refused only if it lists the expected labels in
-    another order.
+    An index of numbers may be a mere default, so it is refused only if it lists exactly the
+    expected datasets, by number or by name, in another order.
 
     Args:
         stack: The messages, along its first axis. If that axis has no labels, nothing is checked.
@@ -169,10 +170,10 @@ def _comparable(label: Any) -> Any:
 def common_axis_labels(
     first: AxisLabels, second: AxisLabels, owners: tuple[str, str]
 ) -> AxisLabels:
-    """Merge the axis labels of two arrays that are to be added, and refuse labels that disagree.
+    """Merge the index, column names and units of two arrays that are to be added.
 
-    A label that only one of the arrays has is kept. An error calls the arrays by the names in
-    `owners`.
+    Labels that disagree are refused, and a label that only one of the arrays has is kept. An error
+    calls the arrays by the names in `owners`.
     """
     common = []
     for one, other in zip_longest(first, second, fillvalue=""):
@@ -187,7 +188,7 @@ def common_axis_labels(
 
 
 def is_sorted(names: Sequence[Any]) -> bool:
-    """Tell whether labels are in ascending order. Labels that cannot be compared are not."""
+    """Tell whether labels are in ascending order; False if they cannot be compared."""
     try:
         return list(names) == sorted(names)
     except TypeError:  # labels of mixed kinds have no order

@@ -70,7 +70,11 @@ def _names(F: Any, K: int) -> Sequence[Any]:
 
 
 def _field_and_sense(F: Any, choice: Any) -> tuple[Field, str]:
-    """Return the field for F, given the user's argument `field=`, and its `Demand.sense`."""
+    """Return the field for F, given the user's argument `field=`, and the kind of result expected.
+
+    The kind is "residues", "integer" or "real", or "implied" if F holds integers or fractions and
+    the user named no field.
+    """
     if choice is None:
         classes = galois_classes(F)
         if classes:
@@ -113,7 +117,8 @@ def read_matrix(field: Field, value: Any, name: str) -> Array:
 def checked_magnitudes(A: Array, shape: tuple[int, ...], sense: str, name: str) -> Array:
     """Give A the stated shape, and return the largest absolute value along the last axis.
 
-    If `sense` is "integer", a fraction or an entry past 2^125 is refused, with `name` for A.
+    `sense` is the kind of result that the user expects. If it is "integer", a fraction or an entry
+    above 2^125 in absolute value is refused, in an error that calls the array `name`.
     """
     found = magnitudes(A.reshape(shape))
     if sense == "integer" and (found > LARGEST_INTEGER).any():

@@ -24,7 +24,9 @@ LEAF = optree.treespec_leaf()  # the tree of a message that is one array
 
 
 class Form(NamedTuple):
-    """The structure of a message. Its arrays are listed in the order in which they are flattened.
+    """The structure of a message, which may consist of several arrays in nested containers.
+
+    The arrays are listed in the order in which they are joined when the message is flattened.
 
     Attributes:
         tree: The containers, such as dicts and lists, that hold the arrays.
@@ -50,18 +52,19 @@ class Form(NamedTuple):
 
     @property
     def lengths(self) -> tuple[int, ...]:
-        """The number of entries in each array."""
+        """The number of entries in each of the arrays of which the message consists."""
         return tuple(map(math.prod, self.shapes))
 
     @property
     def names(self) -> list[str]:
-        """For each array, the subscripts that pick it from a message, such as "['layers'][0]"."""
+        """The subscripts that pick each array out of a message, such as "['layers'][0]"."""
         return [subscripts(path) for path in self.paths]
 
     def common(self, other: "Form", owners: tuple[str, str]) -> "Form":
         """Check that messages of this form and the `other` can be added, and merge the two forms.
 
-        The result has the labels of both. An error calls the two messages by the names in `owners`.
+        The result has the index, column names and units that either form has. An error calls the
+        two messages by the names in `owners`.
         """
         if (self.paths, self.shapes) != (other.paths, other.shapes):
             raise ValueError(
@@ -77,12 +80,18 @@ class Form(NamedTuple):
         return self._replace(axis_labels=tuple(labels), with_columns=with_columns)
 
     def arrays(self, rows: Array) -> list[Array]:
-        """Cut flattened messages into their arrays, each with a first axis along the `rows`."""
+        """Cut flattened messages, one in each of the `rows`, into the arrays of which they consist.
+
+        Each array gets its original shape, after a new first axis that runs over the messages.
+        """
         flat_arrays = zip(cut_into_arrays(rows, self.lengths), self.shapes, strict=True)
         return [array.reshape(len(rows), *shape) for array, shape in flat_arrays]
 
     def restore(self, rows: Array) -> Any:
-        """Put flattened messages back into their containers, with a first axis along the `rows`."""
+        """Put flattened messages, one in each of the `rows`, back into a message's containers.
+
+        The result is one such structure, whose arrays have a new first axis over the messages.
+        """
         return self._tree_of(self.arrays(rows))
 
     def _tree_of(self, leaves: Iterable[Any]) -> Any:
@@ -96,7 +105,7 @@ def cut_into_arrays(rows: Array, lengths: Sequence[int]) -> list[Array]:
 
 
 def _first_difference(one: Form, other: Form, owners: tuple[str, str]) -> str:
-    """Say where two unequal forms first differ, calling their messages by the names in `owners`."""
+    """Say where two messages first differ in structure, calling them by the names in `owners`."""
     shapes = _shapes_by_path(one, beside=other), _shapes_by_path(other, beside=one)
     paths = sorted(shapes[0] | shapes[1], key=_rank)
     path = next((path for path in paths if shapes[0].get(path) != shapes[1].get(path)), ())
@@ -109,10 +118,11 @@ def _at(path: Path) -> str:
 
 
 def _shapes_by_path(form: Form, beside: Form) -> dict[Path, tuple[int, ...]]:
-    """Return {path: shape} for the arrays of a form, to compare it with the form `beside`.
+    """Return {keys that lead to an array: its shape} for a message, to compare it with another.
 
-    A list of layers of one shape has been read as one array. If the other message is a list of as
-    many layers, that array is taken apart again, so that the comparison can name a layer.
+    `form` and `beside` are the structures of the two messages. A list of arrays of one shape has
+    been read as one stacked array. If the other message is a list of as many items, the stacked
+    array is taken apart again, so that the comparison can name an item.
     """
     shape = form.shapes[0]
     is_list = beside.tree.type in (list, tuple)
@@ -122,7 +132,11 @@ def _shapes_by_path(form: Form, beside: Form) -> dict[Path, tuple[int, ...]]:
 
 
 def in_row_order(tree: optree.PyTreeSpec, leaves: Iterable[Any]) -> dict[Path, Any]:
-    """Return {path: leaf} for the leaves of a tree, in the order in which they are flattened."""
+    """Return {path: leaf} for the leaves of nested containers, sorted by path.
+
+    A path is the keys and positions that lead to a leaf. A message's arrays are joined in this
+    order when it is flattened into a row.
+    """
     by_path = dict(zip(_paths(tree), leaves, strict=True))
     return {path: by_path[path] for path in _sorted_paths(tree)}
 

@@ -30,9 +30,9 @@ class Messages(NamedTuple):
         rows: A row of field elements for each message.
         sizes: The largest absolute value in each message, if the user expects results as ordinary
             integers. Otherwise 0.
-        precisions: For each array of each message, the machine epsilon of its dtype, but no less
-            than that of float64. Over a finite field, 0.
-        form: The structure that the messages share; None if there are no messages.
+        precisions: For each message, and each of the arrays of which it consists, the machine
+            epsilon of the dtype, but no less than that of float64. Over a finite field, 0.
+        form: The shapes and containers that the messages share; None if there are no messages.
     """
 
     rows: Array
@@ -53,9 +53,10 @@ def read_messages(
 
     Args:
         field: The field of the scheme.
-        sense: The kind of result that the user expects; see `Demand`.
+        sense: The kind of result that the user expects: "residues", "integer" or "real", or
+            "implied" if F holds integers or fractions and the user named no field.
         W: The messages, as {dataset: message} or in the order of `datasets`.
-        datasets: The labels of the datasets whose messages are expected.
+        datasets: The numbers of the datasets whose messages are expected.
         advice: The sentence that ends the error if W has other messages than those.
     """
     if is_mapping(W):
@@ -125,7 +126,9 @@ def _flattened(
     `count` is the number of messages that are being read, for the limit on their total size.
 
     Returns:
-        The row, and the message's size, precisions and form, as `Messages` describes them.
+        The row; its largest absolute value, or 0 unless `sense` says that the user may expect
+            ordinary integers; the machine epsilon of each of the arrays of which the message
+            consists; and the shapes and containers of those arrays.
     """
     leaves, tree = _leaves(message, name)
     arrays = in_row_order(tree, leaves)
@@ -153,7 +156,8 @@ def _leaves(message: Any, name: str) -> tuple[list[Any], optree.PyTreeSpec]:
     """Take a message apart into a list of its arrays and the tree of containers that holds them.
 
     A message is one array if NumPy can make it one. Within a container, None and () stand for an
-    absent array, such as a frozen layer, and come back unchanged in the result.
+    absent array, such as the gradient of a network's frozen layer, and come back unchanged in the
+    result.
     """
     if _holds_objects(message):
         message = list(message)

@@ -35,7 +35,7 @@ def elements(field: Field, value: Any, name: str) -> Array:
 
 
 def numbers(field: Field, value: Any, name: str) -> Array:
-    """Convert a user's array to floats for the reals, and otherwise to integers or fractions.
+    """Convert a user's array to floats if the field is the reals, or else to integers or fractions.
 
     The integers are not yet reduced modulo the field's order. An error calls the array `name`.
     """
@@ -131,7 +131,7 @@ def _fault(x: Any) -> str:
 
 
 def residues(field: Field, A: Array, name: str) -> Array:
-    """Map an array of integers or fractions to elements of a finite field; return floats unchanged.
+    """Map an array of integers or fractions into a finite field; over the reals, return A itself.
 
     An entry that the field cannot hold is refused, in an error that calls the array `name`.
     """

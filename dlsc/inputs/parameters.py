@@ -45,7 +45,7 @@ def computation_cost(M: Any, K: int, N: int, Nr: int) -> int:
 
 
 def check_size(K: int, N: int) -> None:
-    """Refuse a problem whose K datasets and N workers are past the limits in `dlsc.limits`."""
+    """Refuse a problem with more datasets K or workers N than `dlsc.limits` allows."""
     limits.check("N", N, limits.WORKERS, "split the workers into smaller teams")
     limits.check("K", K, limits.DATASETS, "merge datasets")
     limits.check("N × K", N * K, limits.MATRIX_ENTRIES, "merge datasets or use fewer workers")

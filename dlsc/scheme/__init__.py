@@ -11,9 +11,10 @@ the coefficients. The work is done in four folders:
 To follow the mathematics of decoding, read `Scheme.decode`, `Code.decode` and solving/decoder.py.
 `Code.error` is the one place to ask whether a set of workers can decode.
 
-`verification` asks that for many sets, and `diagnosis` explains a set that fails. `building` draws
-a random construction until it passes verification, and `paper_scheme` does so for the paper's
-constructions. `describe` prints a scheme. `.importlinter` gives the order of all these modules.
+`verification` asks `Code.error` about many sets, and `diagnosis` explains a set that fails.
+`building` draws random codes until one passes verification, and `paper_scheme` does so for the
+paper's constructions. `describe` prints a scheme. `.importlinter` gives the order of all these
+modules.
 """
 
 from ..paper.code import NotDecodable

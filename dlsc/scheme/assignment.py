@@ -105,10 +105,10 @@ def read_assignment(mapping: Any, K: int, N: int) -> Assignment:
 
 
 def _check_marks(datasets: Mapping[Any, Any], worker: int) -> None:
-    """Refuse a worker's datasets if they are a mapping like {1: 1, 2: 0}, with a 0, False or NaN.
+    """Refuse a worker's datasets if they are a mapping with a value 0, False or NaN.
 
-    We read only the keys of a mapping, so we would take dataset 2 as held, against the user's
-    intent.
+    We read only the keys of a mapping. So from {1: 1, 2: 0} we would take dataset 2 as held,
+    against the user's intent.
     """
     for k, mark in datasets.items():
         if isinstance(mark, Real | np.bool_) and (not mark or np.isnan(float(mark))):

@@ -78,7 +78,7 @@ class Problem:
     def check_limits(self, candidate: Candidate, way_out: str) -> None:
         """Raise `ValueError` if the candidate's code would be too large to build.
 
-        The error names the limit, and ends with the advice in `way_out`.
+        The error names the size limit that is exceeded, and ends with the advice in `way_out`.
         """
         N, copies = self.N, self.N - self.Nr + 1
         system = candidate.total_rows * candidate.columns
@@ -99,7 +99,7 @@ class Problem:
         limits.check("the size of all the workers' systems", work, limits.BUILD_ENTRIES, way_out)
 
     def draws_for(self, candidate: Candidate) -> int:
-        """Return how many random codes to draw for this candidate before giving up.
+        """Return how many random codes of one construction, `candidate`, to try before giving up.
 
         A small field needs more draws, and a large code is allowed fewer.
         """
@@ -116,7 +116,7 @@ class Problem:
         return min(wanted, affordable)
 
     def _draws_for_luck(self, systems: int) -> int:
-        """Return how many draws make it nearly certain that one code decodes, up to a cap.
+        """Return how many random codes to try so that one almost surely decodes, up to a maximum.
 
         A code decodes if `systems` linear systems can all be solved. Over GF(q), each of them fails
         by chance with a probability of about 1/q.
@@ -127,9 +127,9 @@ class Problem:
         return min(needed, MOST_DRAWS if self.field.prime else MOST_EXTENSION_DRAWS)
 
     def code(self, Z: Array, drawn: Iterable[Block]) -> Code:
-        """Return the `Code` for this problem that consists of the `drawn` blocks.
+        """Return the `Code` for this problem that consists of the sub-problems in `drawn`.
 
-        Its assignment is the user's if there is one, and otherwise Z.
+        Its assignment is the user's if there is one, and otherwise Z, an N × K array of booleans.
         """
         blocks = list(drawn)
         if not blocks:  # F is zero, and no one sends anything
@@ -164,11 +164,11 @@ def _warn_of_lost_rank(field: Field, F: Array) -> None:
 def build(
     problem: Problem, candidate: Candidate, verify: bool = True, draws: int | None = None
 ) -> Scheme:
-    """Draw the candidate's code up to `draws` times, and return a scheme that decodes.
+    """Draw up to `draws` random codes of one construction, and return a scheme that decodes.
 
-    Over a finite field, that is the first draw that passes verification. Over the reals, it is the
-    most accurate draw. If no draw passes, `NotDecodable` is raised. With `verify=False`, the first
-    code that can be built is returned unchecked, and has no report.
+    Each code is tested on sets of Nr workers. Over a finite field, we return the first code that
+    passes, and over the reals the most accurate one. If none passes, `NotDecodable` is raised. With
+    `verify=False`, the first code that can be built is returned untested.
     """
     problem.check_limits(candidate, "try dlsc.design, which takes max_split, or merge datasets")
     best, least_error = None, math.inf

@@ -49,8 +49,8 @@ class Code:
     def rows(self, n: int, datasets: Array | slice = slice(None)) -> Array:
         """Return the coefficients of worker n, with a row for each combination that it sends.
 
-        There is a column for each piece of each message that the mask `datasets` selects; by
-        default, of all K messages.
+        There is a column for each message that the mask `datasets` selects, by default all K; or
+        for each piece of those messages, if the code cuts them into pieces.
         """
         sending = [system for system in self.systems if system.counts[n - 1]]
         found = []
@@ -62,7 +62,7 @@ class Code:
         return np.concatenate(found)
 
     def error(self, present: Array, keep_solution: bool = False) -> float | None:
-        """Tell whether some workers can decode F, and how accurately. Every caller asks here.
+        """Tell whether some workers' answers determine F·W, and how accurately.
 
         Args:
             present: N booleans, which are True for the workers that answered.
@@ -86,11 +86,12 @@ class Code:
         return None
 
     def decode(self, symbols: Mapping[int, Array]) -> tuple[Array, Array]:
-        """Decode {worker: symbols}, for workers that `error` has accepted.
+        """Decode {worker: its coded rows}, for workers whose answers determine F·W.
 
         Returns:
-            F times the padded messages, and a residual for each block. The residual is the largest
-            value of the block's parity checks, and is 0 if the answers agree with each other.
+            F·W, still with any entries that were appended to cut the messages into equal pieces;
+                and a residual for each sub-problem. The residual is the largest value of the parity
+                checks on redundant rows, and is 0 if the answers agree with each other.
         """
         for decoder in self._decoders():
             if solution := decoder.solution(tuple(sorted(symbols))):
@@ -98,10 +99,11 @@ class Code:
         raise undetermined(symbols, self.Nr)
 
     def _decoders(self) -> Iterator[Decoder]:
-        """Yield the decoders to try: first block by block, and then all blocks as one system.
+        """Yield two decoders to try: one solves the sub-problems separately, the other jointly.
 
-        The second may succeed where the first fails, because a row that was sent in one block can
-        replace a row that another block has lost. Only a small code can afford it.
+        The second may succeed where the first fails, because a row that was sent for one
+        sub-problem can replace a row that another has lost. The second is slow, so it is yielded
+        only for a small code with several sub-problems.
         """
         yield self._block_decoder
         if len(self.systems) > 1 and max(self.K, self.Kc) * self.split <= MOST_TOGETHER:

@@ -13,11 +13,11 @@ WORKERS_SHOWN, ROWS_SHOWN, TERMS_SHOWN = 12, 3, 8
 
 
 def text(code: Code, construction: str, lower_bound: Fraction, report: Report | None) -> str:
-    """Summarise a scheme in plain text: its parameters, its cost and its verification.
+    """Summarise a scheme in plain text: its parameters, its cost and whether it decodes.
 
-    A failed verification is stated first. The cost is compared with lower bounds only if the
-    verification passed. `lower_bound` is the bound for this F on this assignment, and `report` is
-    None if the scheme was not verified.
+    `report` is the result of testing sets of Nr workers, or None if none were tested. A failure is
+    stated first, and the cost is compared with lower bounds only if the test passed. `lower_bound`
+    is the bound for this F on this assignment.
     """
     sizes = code.K, code.N, code.Nr, code.Kc
     field = "the integers" if code.demand.sense == "integer" else code.field.name

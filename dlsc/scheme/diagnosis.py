@@ -1,4 +1,4 @@
-"""Explain why a set of workers fails verification, so that a user can mend the code."""
+"""Explain why a set of workers cannot decode, so that a user can mend the code."""
 
 import numpy as np
 

@@ -15,7 +15,8 @@ class AccuracyWarning(RuntimeWarning):
     `Scheme.decode` gives this warning. Use the class to filter it, or to turn it into an error.
 
     Args:
-        message: The text, which names the array, the size of its error, the cause and a cure.
+        message: The text, which says what part of the result is affected, the size of its error,
+            the cause and a cure.
 
     Example:
         >>> import dlsc, warnings

@@ -26,19 +26,19 @@ def paper_scheme(
         F: The demand, with a row for each combination and a column for each of the K datasets.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
-        field: As for `design`.
+        field: A finite field's order or galois class, "integer" or "real". If None, it follows F.
         seed: The seed for the random rows that pad F.
-        verify: If True, the code is verified, and its random rows are drawn again if it fails. If
-            False, the first code is returned unchecked.
+        verify: If True, we check that sets of Nr workers can decode, and draw the random rows again
+            if one cannot. If False, the first code is returned unchecked.
 
     Returns:
         The scheme, at the cost `bounds.achievable(K, N, Nr, Kc)`.
 
     Raises:
-        NotDecodable: No draw serves every set of workers, since F is not generic or the field is
-            too small. The error names a set that fails. `design` serves any F.
+        NotDecodable: Each code that was drawn fails for some set of workers, since F is not generic
+            or the field is too small. The error names a set that fails. `design` serves any F.
         TypeError: An argument is of the wrong kind.
-        ValueError: An argument breaks a rule, or the scheme would be past a limit.
+        ValueError: An argument is invalid, such as Nr > N, or the scheme would be too large.
 
     Example:
         >>> paper_scheme([[1, 1, 1], [1, 2, 3], [1, 4, 9]], N=3, Nr=2)

@@ -33,9 +33,8 @@ from .verification import Report
 class Scheme:
     """Who holds which dataset, and which linear combinations each worker sends.
 
-    `design` and `paper_scheme` make schemes. Call `Scheme` itself to try a code of your own.
-    Nothing is
-    verified until you ask. Workers and datasets are counted from 1.
+    `design` and `paper_scheme` make schemes. Call `Scheme` itself to try a code of your own. Your
+    code is not tested until you call `verify`. Workers and datasets are counted from 1.
 
     Args:
         F: The demand, with a row for each combination and a column for each of the K datasets.
@@ -43,16 +42,17 @@ class Scheme:
         assignment: {worker: datasets}, for all N workers.
         encoders: {worker: matrix}, with a row for each combination that the worker sends and a
             column for each of the K messages; or for each piece W_{1,1}, W_{1,2}, … if split > 1.
-        field: As for `design`.
+        field: A finite field's order or galois class, "integer" or "real". If None, it follows F.
         split: The number of pieces that each message is cut into.
 
     Attributes:
         construction: The name of the construction that made the scheme.
-        report: What the verification found when it was made, or None if there was none.
+        report: The result of checking, when the scheme was made, that sets of Nr workers can
+            decode; None if that was not checked.
 
     Raises:
         TypeError: An argument is of the wrong kind.
-        ValueError: The arguments do not fit each other, or are past a limit.
+        ValueError: The arguments do not fit each other, or exceed a size limit in `dlsc.limits`.
 
     Example:
         >>> held = {1: (1, 2), 2: (2, 3), 3: (1, 3)}
@@ -171,8 +171,8 @@ class Scheme:
 
         Raises:
             TypeError: A message does not hold numbers.
-            ValueError: The messages are not the worker's, differ in shape or labels, or hold a
-                value that is not in the field, such as a NaN.
+            ValueError: The messages are not the worker's, differ in shape or in their index or
+                column names, or hold a value that is not in the field, such as a NaN.
 
         Example:
             >>> import dlsc
@@ -225,14 +225,16 @@ class Scheme:
                 needed are checked against the rest.
 
         Returns:
-            F·W in the structure of one message. Each array has a new first axis, of length Kc.
+            F·W in the structure of one message, such as an array or a dict of arrays. Each array
+                has a new first axis, of length Kc.
 
         Raises:
             NotDecodable: The answers do not suffice, or over the reals would lose three quarters
                 of the digits.
             ValueError: The answers come from another scheme, or contradict each other, as when two
-                holders of a dataset encoded different messages. Over the reals the error is
-                measured instead, and the loss of half of an array's digits is an AccuracyWarning.
+                workers encoded different messages for one dataset. Over the reals a contradiction
+                raises nothing: the result's error is estimated, and the loss of half of the digits
+                gives an AccuracyWarning.
 
         Example:
             >>> import dlsc
@@ -256,11 +258,11 @@ class Scheme:
             worker: The worker's number, from 1 to N.
 
         Returns:
-            A row for each combination that it sends, and a column for each piece of each of the K
-            messages.
+            A row for each combination that the worker sends, and a column for each of the K
+                messages; or for each piece of each, if the scheme cuts messages into pieces.
 
         Raises:
-            ValueError: There is no such worker, or the matrix would be past a limit.
+            ValueError: There is no such worker, or the matrix would have too many entries.
 
         Example:
             >>> Scheme([1, 1], 1, {1: [1, 2]}, {1: [2, 2]}).encoder(1).tolist()
@@ -272,17 +274,19 @@ class Scheme:
         return self.code.field.wrap(self.code.rows(n))
 
     def decoder(self, workers: Iterable[int]) -> Array:
-        """Return the matrix that turns the stacked symbols of some workers into F·W.
+        """Return the matrix that turns the stacked answers of some workers into F·W.
 
         Args:
-            workers: The workers' numbers, in the order in which you will stack their symbols.
+            workers: The workers' numbers, in the order in which you will stack the rows that they
+                send, which are in `Answer.symbols`.
 
         Returns:
-            A row for each piece of each row of F·W, and a column for each row that they send.
+            A matrix with a column for each stacked row. It has a row for each row of F·W; or for
+                each piece of each, if the scheme cuts messages into pieces.
 
         Raises:
             NotDecodable: These workers do not suffice.
-            ValueError: A worker is named twice, or the matrix would be past a limit.
+            ValueError: A worker is named twice, or the matrix would have too many entries.
 
         Example:
             >>> halves = Scheme([1, 3], 2, {1: [1], 2: [2]}, {1: [1, 0], 2: [0, 1]})
@@ -311,15 +315,15 @@ class Scheme:
         """Check that workers use only what they hold, and that any Nr of them can decode F.
 
         Args:
-            exhaustive: Try every set of Nr workers, however many. Otherwise that is done only if
-                it is quick; if not, every run of Nr neighbours and a fixed sample are tried.
+            exhaustive: Try every set of Nr workers. Otherwise all are tried only if that is quick;
+                if not, every set of Nr cyclically consecutive workers and a fixed sample are tried.
 
         Returns:
             A report, which is true if nothing failed, and otherwise says why when it is printed.
             It has `.ok`, `.failures` and `.exhaustive`, among others.
 
         Raises:
-            ValueError: An exhaustive check would be past a limit.
+            ValueError: `exhaustive` is True, and there are too many sets to try.
 
         Example:
             >>> Scheme([1, 1], 1, {1: [1, 2], 2: [2]}, {1: [1, 1], 2: [0, 1]}).verify()
@@ -338,7 +342,8 @@ class Scheme:
             path: The file to write.
 
         Raises:
-            NotDecodable: The scheme fails verification, now or in an earlier call of `verify`.
+            NotDecodable: Some set of Nr workers cannot decode, as found now or by an earlier call
+                of `verify`.
             OSError: The file cannot be written.
 
         Example:
@@ -368,7 +373,8 @@ def _read_encoders(
 ) -> list[Array]:
     """Check a user's {worker: matrix}, and return the N matrices as field elements, in order.
 
-    Each matrix must have the given number of `columns`, which is K times the split.
+    Each matrix must have the given number of `columns`, which is K times the number of pieces in a
+    message.
     """
     workers = range(1, N + 1)
     if {label(n, "worker", N) for n in encoders} != set(workers):
@@ -392,11 +398,12 @@ def load(path: str | os.PathLike[str]) -> Scheme:
         path: The file to read.
 
     Returns:
-        The scheme, verified afresh. It decodes the answers of the original.
+        The scheme, after a new check that sets of Nr workers can decode. It accepts answers that
+            the original scheme encoded.
 
     Raises:
         OSError: The file cannot be read.
-        ValueError: It is damaged, edited, of a later version, or its code does not verify.
+        ValueError: The file is damaged, edited or of a later version, or its code does not decode.
 
     Example:
         >>> import dlsc, tempfile

@@ -26,7 +26,9 @@ FAILURES_SHOWN = 3
 
 @dataclass(frozen=True)
 class Report:
-    """What `Scheme.verify` found. It is true if nothing failed; if not, printing it says why.
+    """What `Scheme.verify` found when it tested whether sets of Nr workers can decode.
+
+    A report counts as true if nothing failed. Otherwise, printing it says why.
 
     Attributes:
         exhaustive: Whether every set of Nr workers was tried.
@@ -100,7 +102,7 @@ def verify(code: Code, exhaustive: bool = False, stop_early: bool = False) -> Re
 
 
 def _sets_to_try(code: Code, exhaustive: bool) -> tuple[Iterable[tuple[int, ...]], int]:
-    """Choose the sets of Nr workers on which to verify a code, and return them with their number.
+    """Choose the sets of Nr workers on which to test decoding, and return them with their number.
 
     These are all the sets if `exhaustive` is True or trying all is quick, and otherwise a sample.
     """
@@ -123,7 +125,7 @@ def _sets_to_try(code: Code, exhaustive: bool) -> tuple[Iterable[tuple[int, ...]
 
 
 def sample(N: int, Nr: int, count: int) -> list[tuple[int, ...]]:
-    """Return sets of Nr of the N workers: every run of cyclic neighbours, and `count` others.
+    """Return sets of Nr of the N workers: all cyclically consecutive sets, and `count` others.
 
     The others are pseudo-random, and the same at every call.
     """

@@ -1,5 +1,6 @@
 """Saving and loading: a `Code` comes in and a JSON file goes out, or the other way round.
 
 `saved_format` converts between a code and JSON values. `storage` reads and writes the file, checks
-its checksum, and verifies the code in both directions. docs/saved-schemes.md describes the format.
+its checksum, and tests that the code decodes, both when saving and when loading.
+docs/saved-schemes.md describes the format.
 """

@@ -1,7 +1,7 @@
 """Convert a code to JSON values, and back. docs/saved-schemes.md describes the format.
 
 Every later release must still load version 1 of the format. A file may come from anywhere, so each
-size is checked against the limits before memory is allocated for it.
+size is checked against `dlsc.limits` before memory is allocated for it.
 """
 
 import reprlib
@@ -26,7 +26,7 @@ SMALLER = "design the scheme with a smaller max_split"  # the advice when a size
 
 
 def written(code: Code) -> dict[str, Any]:
-    """Return the JSON values that describe a code: its field, F, assignment and blocks."""
+    """Return the JSON values that describe a code: its field, F, assignment and sub-problems."""
     field = code.field
     is_extension = field.exact and not field.prime
     polynomial = str(int(field.public.irreducible_poly)) if is_extension else None
@@ -68,7 +68,7 @@ def _written_array(field: Field, A: Array) -> Any:
 
 
 def read(content: dict[str, Any]) -> Code:
-    """Rebuild a code from the JSON object of a saved scheme, without verifying it.
+    """Rebuild a code from the JSON object of a saved scheme, without testing that it decodes.
 
     A missing key raises `KeyError`. A malformed or oversized value usually raises `ValueError`.
     """
@@ -101,11 +101,11 @@ def _list_of(kind: type, value: Any, key: str) -> list[Any]:
 
 
 def _size(block: dict[str, Any], N: int, K: int, pieces: int) -> int:
-    """Return how many entries a saved block's largest matrix will have, before it is built.
+    """Return how many entries a saved sub-problem's largest matrix will have, before it is built.
 
-    That matrix is either the rows that all the workers send, or the rows of the block's demand.
-    `pieces` is the number of columns for each dataset. Raises `ValueError` if the block is
-    malformed, or if its demand is past the limit and has more rows than are sent.
+    That matrix is either the rows that all the workers send, or the rows that the sub-problem
+    demands. `pieces` is the number of columns for each dataset. Raises `ValueError` if `block` is
+    malformed, or if it demands more rows than are sent and those rows have too many entries.
     """
     sends = _list_of(list, block["sends"], "sends")
     if len(sends) != N:

@@ -1,4 +1,4 @@
-"""Write a scheme to a JSON file and read it back, with a checksum and a verification."""
+"""Write a scheme to a JSON file and read it back, with a checksum and a test that it decodes."""
 
 import hashlib
 import json
@@ -30,9 +30,10 @@ MALFORMED = ValueError, TypeError, LookupError, ArithmeticError, RecursionError
 def write(
     code: Code, construction: str, report: Report | None, path: str | os.PathLike[str]
 ) -> None:
-    """Save a code, unless it fails verification.
+    """Save a code to a JSON file, unless some set of Nr workers is found unable to decode.
 
-    `report` is the code's most thorough verification so far. If it is None, we verify the code now.
+    `report` is the result of the most thorough test of such sets so far. If it is None, we test the
+    code now. `construction` is the name of the method that built the code.
     """
     _verified(code, report, "only a scheme that verifies can be saved")
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "construction": construction}
@@ -69,9 +70,9 @@ def _warn_of_lost_order(code: Code) -> None:
 def _warn_of_lost_sizes(saved: Demand, loaded: Demand) -> None:
     """Warn, when saving, if F has fractions or large entries and no field was chosen.
 
-    The file stores F modulo the default prime, which hides such entries. The loaded scheme may then
-    fail to warn that a result is a residue, and not an ordinary integer. `saved` is the demand
-    before saving, and `loaded` is the same demand as it is read back.
+    The file stores F modulo the default prime 2^31 - 1, which hides such entries. The loaded scheme
+    may then fail to warn that a result is a residue, and not an ordinary integer. `saved` is the
+    demand before saving, and `loaded` is the same demand as it is read back.
     """
     if saved.sense == "implied" and np.any(loaded.weights != saved.weights):
         warn(
@@ -107,7 +108,7 @@ def _replace(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Code, str, Report]:
-    """Load a saved scheme: its code, the name of its construction, and a new verification.
+    """Load a saved scheme: its code, its construction's name, and a new report that it decodes.
 
     Raises `ValueError` if the file is malformed, edited or too large, or if its code does not
     decode.
@@ -178,7 +179,7 @@ def _checksum(content: dict[str, Any]) -> str:
 def _verified(code: Code, report: Report | None, way_out: str) -> Report:
     """Return a report that the code decodes, or raise `NotDecodable` if it does not.
 
-    The code is verified now if `report` is None. `way_out` is the start of the error message.
+    If `report` is None, sets of Nr workers are tested now. `way_out` starts the error message.
     """
     if report is None:
         report = verify(code, stop_early=True)

@@ -1,14 +1,14 @@
 """The linear program of aligned padding: how many vectors it needs, and how short the answers get.
 
-Aligned padding pads F with rows that map chosen vectors of F's kernel to zero (see `aligned`). For
-a set B of workers, ℓ(B) is the number of datasets that no one in B holds. The unknowns are
+Aligned padding adds rows to F that map chosen vectors of F's kernel to zero (see `aligned`). For a
+set B of workers, ℓ(B) is the number of datasets that no one in B holds. The unknowns are
 
 - t, the length of each answer, or a common factor that is fixed at 1 if the lengths are given;
 - x_B, the number of vectors drawn from the kernel of F on the datasets that B lacks;
 - λ, the number of relations, or linear dependences, among those vectors.
 
 A vector drawn for B serves every subset of B too. The program takes F to be generic. It does not
-prove that a code decodes, so `design` verifies each code. See "Making room" in chapter 13.
+prove that a code decodes, so `design` tests each code. See "Making room" in chapter 13.
 """
 
 from collections.abc import Sequence
@@ -25,10 +25,11 @@ PEAK_WEIGHT = 0.01  # small, so that the peak only decides between equal numbers
 
 
 class VectorCounts(NamedTuple):
-    """The numbers of vectors that aligned padding must draw from the kernel of F.
+    """How many vectors to draw from the kernel of F, for the rows added to F to map to zero.
 
-    `x` has the number for each set of workers, and `relations` is the number of linear dependences
-    that the vectors must have among them.
+    `x` has a count for each set of workers, whose vectors are nonzero only on the datasets that the
+    whole set lacks. `relations` is the number of linear dependences that all the vectors must have
+    among them.
     """
 
     x: Array
@@ -38,10 +39,10 @@ class VectorCounts(NamedTuple):
 class AlignedProgram:
     """The linear program that finds how short aligned padding can make the answers.
 
-    Aligned padding pads F with rows that map chosen vectors of F's kernel to zero. The program
-    counts those vectors, for a generic demand of Kc rows on the assignment Z. Its arrays have an
-    entry for each set B of workers that lack some datasets in common, and to which no worker can be
-    added without changing those datasets.
+    Aligned padding adds rows to F that map chosen vectors of F's kernel to zero. The program counts
+    those vectors, for a generic demand of Kc rows on the assignment Z. Its arrays have an entry for
+    each set B of workers that lack some datasets in common, and to which no worker can be added
+    without changing those datasets.
     """
 
     def __init__(self, Z: Array, Nr: int, Kc: int) -> None:
@@ -60,10 +61,11 @@ class AlignedProgram:
         return (ranks / self.others).max(initial=self.Kc / self.Nr)
 
     def least_length(self, with_relations: bool) -> float:
-        """Return the least length of equal answers that aligned padding allows, or infinity.
+        """Return the least length of equal answers that this linear program allows, or infinity.
 
-        The length is in units of one message, which may be cut into any number of pieces.
-        `with_relations` allows linear dependences among the vectors that the padding maps to zero.
+        The length is in units of one message, which may be cut into any number of pieces. The
+        construction adds rows to F that map chosen vectors of F's kernel to zero, and
+        `with_relations` lets those vectors be linearly dependent.
         """
         _, _, t, _ = self._unknowns()
         equal = len(self.Z) * [1]
@@ -76,11 +78,11 @@ class AlignedProgram:
     def vector_counts(
         self, with_relations: bool, rows: Sequence[int], split: int
     ) -> VectorCounts | None:
-        """Return how many kernel vectors aligned padding needs for answers of given lengths.
+        """Return how many vectors to draw from F's kernel, so that given answer lengths suffice.
 
-        Worker n is to send `rows[n]` rows, with messages cut into `split` pieces. `with_relations`
-        allows linear dependences among the vectors. Returns None if the solver finds no solution in
-        integers.
+        The rows that are added to F will map those vectors to zero, and `with_relations` lets the
+        vectors be linearly dependent. Worker n is to send `rows[n]` combinations, with messages cut
+        into `split` pieces. Returns None if the solver finds no solution in integers.
         """
         x, relations, t, peak = self._unknowns()
         constraints = self._constraints(with_relations, rows, split)
@@ -96,21 +98,23 @@ class AlignedProgram:
         return VectorCounts(x=(x @ values).astype(int), relations=int((relations @ values).item()))
 
     def _unknowns(self) -> list[Array]:
-        """Return the unknowns of the linear program, as unit rows (see `dlsc.solver`).
+        """Return the linear program's unknowns, each as a row of coefficients with a single 1.
 
-        They are the number of kernel vectors for each set of workers, the number of dependences
-        among the vectors, the length t of an answer, and the peak. The peak is an upper bound on
-        the number of vectors for any set whose vectors also serve a smaller set.
+        There are four arrays. The first counts, for each set of workers, the vectors to draw from
+        F's kernel. The second counts the linear dependences among all those vectors. The third is
+        the length t of an answer. The fourth, the peak, is an upper bound on the counts of those
+        sets that contain another of the sets.
         """
         return unknowns(len(self.sets), 1, 1, 1)
 
     def _constraints(
         self, with_relations: bool, rows: Sequence[int], split: int
     ) -> list[Constraint]:
-        """Return the constraints of aligned padding, if worker n sends t · `rows[n]` rows.
+        """Return the linear program's constraints, if worker n sends t · `rows[n]` combinations.
 
         Here t is one of the program's unknowns. A message has `split` pieces, so every dimension is
-        multiplied by `split`. `with_relations` allows dependences among the kernel vectors.
+        multiplied by `split`. The other unknowns count vectors to draw from F's kernel, and
+        `with_relations` lets those vectors be linearly dependent.
         """
         x, relations, t, peak = self._unknowns()
         K = self.Z.shape[1]

@@ -1,7 +1,8 @@
 """The grouped construction: Example 4 for general parameters. See chapter 13.
 
 Datasets with the same holders T form a group, with the messages W_T and the columns F_T of the
-demand. Its holders reduce it to a few *summaries* Q_T W_T, one for each row of an answer.
+demand. The holders reduce the group's messages to a few combinations Q_T W_T, called *summaries*:
+one for each row of an answer.
 
 **Step 1: survive any stragglers.** Take an N × Nr MDS matrix V, and for each group a vector μ_T
 such that the *weights* V μ_T are zero at the workers that lack the group. Worker n sends
@@ -12,7 +13,7 @@ such that the *weights* V μ_T are zero at the workers that lack the group. Work
 and adds up. That gives F W if, for every group, [P_1 μ_T, P_2 μ_T, …] Q_T = F_T. We choose the P_i
 by linear equations, so that this *bracket* spans the columns of F_T, and then solve for Q_T.
 
-With a split, all this is done in pieces: F ⊗ I takes the place of F.
+If the messages are cut into pieces, both steps work on the pieces, with F ⊗ I in place of F.
 """
 
 from fractions import Fraction
@@ -75,13 +76,14 @@ def _against_stragglers(
 ) -> tuple[Array, Array]:
     """Draw the weight with which each worker sends each group of datasets.
 
-    `holders` marks the workers that hold each group. A group's weights are V·μ, for one N × Nr
-    matrix V and a vector μ of the group's own, and they are zero at the workers that lack it.
-    Returns the μ and the weights, each with a row for each group.
+    `holders` marks the workers that hold each group. A worker's answer is a weighted sum with a
+    term for each group. A group's N weights are V·μ, for one N × Nr matrix V and a vector μ of the
+    group's own, and they are zero at the workers that lack the group. Returns the μ and the
+    weights, each with a row for each group.
 
-    V is random, so any Nr of its rows are almost surely independent. It is drawn as a kernel, which
-    makes its columns orthonormal over the reals. We draw the weights first and solve for μ, so that
-    their zeros are exact.
+    V is random, so any Nr of its rows are almost surely independent. V is drawn as the kernel of a
+    random matrix, which makes its columns orthonormal over the reals. We draw the weights first and
+    solve for μ, so that the weights' zeros are exact.
     """
     columns_of_V = field.kernel(field.random(rng, N - Nr, N))
     span = RowSpace(field, columns_of_V, independent=True)
@@ -95,12 +97,14 @@ def _against_stragglers(
 def _masters_matrices(
     field: Field, columns: list[Array], mu: Array, rng: Generator, rows: int
 ) -> Array:
-    """Draw the master's decoding matrices P_i for the grouped construction, one in each row.
+    """Draw the matrices P_i with which the master decodes a code like that of Example 4.
 
-    There are `rows` of them, each flattened. Group T has the row μ_T in `mu`, and its columns of
-    the demand in `columns`. For each group we choose a random space of dimension `rows` that
-    contains those columns, and require every P_i·μ_T to lie in it. Each normal of that space gives
-    one linear equation, normal · P_i·μ_T = 0, and the P_i are random solutions.
+    The result has `rows` matrices, each flattened into one row. A group T is a set of datasets that
+    the same workers hold. `columns` has its columns of the demand, and `mu` has the vector μ_T with
+    which its terms enter the answers. For each group we choose a random space of dimension `rows`
+    that contains the group's columns, and require every P_i·μ_T to lie in that space. Each normal
+    vector of the space gives one linear equation, normal · P_i·μ_T = 0, and the P_i are random
+    solutions.
     """
     height, Nr = columns[0].shape[1], mu.shape[1]  # the shape of a P_i
     equations = []

@@ -1,4 +1,4 @@
-"""Assignments with equal loads for any K and N, which Appendix E does not always reach.
+"""Assignments that load the workers evenly for any K and N, as Appendix E does not always do.
 
 An assignment is an N × K array of booleans, and a worker's load is the number of datasets that it
 holds. `copies` is the number of holders of each dataset. A dataset is *demanded* if F uses it, and
@@ -23,7 +23,8 @@ SETS_IN_ALL_PROGRAMS = 6400  # each program has 2^N sets of workers, so a large 
 def evenly_cyclic(K: int, N: int, copies: int) -> Array:
     """Return the cyclic assignment in which each dataset has `copies` holders, for any K.
 
-    The last K mod N datasets are spaced evenly round the circle of workers, to balance the loads.
+    The last K mod N datasets are spaced evenly round the circle of workers, so that the workers
+    hold nearly equal numbers of datasets.
     """
     b = K % N
     whole_rounds = [k % N for k in range(K - b)]
@@ -44,9 +45,9 @@ def evenly_shared(K: int, N: int, copies: int) -> Array:
 def cyclic_for(demanded: Array, N: int, copies: int) -> Array:
     """Return a cyclic assignment of only the datasets that are marked in `demanded`.
 
-    Each has `copies` holders. The datasets either keep the holders that they would have among all
-    K, or are numbered afresh. We take whichever way makes the largest group of datasets with equal
-    holders smaller.
+    Each dataset goes to `copies` workers. The marked datasets either keep the workers that they
+    would have in the cyclic assignment of all K, or are renumbered without gaps. We take whichever
+    way puts fewer datasets on any one set of workers.
     """
     in_place = evenly_cyclic(len(demanded), N, copies)[:, demanded]
     closed_up = evenly_cyclic(int(demanded.sum()), N, copies)
@@ -62,7 +63,7 @@ def _largest_group(Z: Array) -> int:
 def with_idle(Z: Array, demanded: Array, copies: int) -> Array:
     """Extend an assignment Z of the `demanded` datasets to the datasets that F does not use.
 
-    Each of those goes in turn to the `copies` workers that hold the fewest datasets so far.
+    Each unused dataset goes in turn to the `copies` workers that hold the fewest datasets so far.
     """
     held = widened(Z, demanded)
     loads = Z.sum(axis=1)
@@ -88,11 +89,11 @@ def widening(K: int, N: int, copies: int) -> Iterator[Array]:
 
 
 def layered(K: int, N: int, copies: int) -> list[Array]:
-    """Return assignments with `copies` holders for each dataset that are built from layers.
+    """Return assignments that put each dataset on `copies` workers, and load the workers evenly.
 
-    A layer is N datasets whose sets of holders are the N rotations of one set, so it loads all
-    workers equally. The cyclic assignment repeats one layer. The assignments come in order, those
-    in which the fewest datasets have equal holders first. See chapter 13.
+    Each assignment is built from layers. A layer is N datasets whose sets of holders are the N
+    cyclic shifts of one set of workers, and the cyclic assignment repeats one layer. The
+    assignments in which the fewest datasets have the same holders come first. See chapter 13.
     """
     layers = _layers(N, copies)
     groups_in_layer = np.array([len(np.unique(layer, axis=0)) for layer in layers])
@@ -107,7 +108,7 @@ def layered(K: int, N: int, copies: int) -> list[Array]:
 
 
 def _layers(N: int, copies: int) -> Array:
-    """List the ways to assign N datasets to the N rotations of one set of `copies` workers.
+    """List the ways to assign N datasets to the N cyclic shifts of a set of `copies` workers.
 
     The result is an array of booleans, whose axes are the way, the dataset and the worker.
     """
@@ -120,12 +121,12 @@ def _layers(N: int, copies: int) -> Array:
 
 
 def _even_mixes(groups_in_layer: Array, layers: int, keep: int) -> Array:
-    """Choose how often to use each layer of an assignment, with `layers` layers in all.
+    """Choose how many layers of each kind make up an assignment, with `layers` layers in all.
 
-    A layer is N datasets, and layer i spreads them over `groups_in_layer[i]` sets of holders. Each
-    row of the result is one choice, with a count for each layer. We add one layer at a time, and
-    keep the `keep` choices that spread the datasets most evenly: those with the least sum of the
-    squared numbers of datasets on each set of holders.
+    A layer is N datasets, and a layer of kind i spreads them over `groups_in_layer[i]` different
+    sets of workers. Each row of the result is one choice, with a count for each kind. We add one
+    layer at a time, and keep the `keep` choices that spread the datasets most evenly: those with
+    the least sum of the squared numbers of datasets on each set of workers.
     """
     one_more = np.eye(len(groups_in_layer), dtype=int)
     mixes = np.zeros((1, len(groups_in_layer)), int)

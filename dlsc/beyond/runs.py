@@ -1,12 +1,13 @@
-"""Aligned padding on the cyclic assignment, at that assignment's lower bound. See chapter 16.
+"""A code whose cost meets our lower bound for the cyclic assignment. See chapter 16.
 
 Let N divide K. The datasets lie at N places round a circle, a = K/N at each. A worker holds
 N - Nr + h consecutive places, so h holders of each dataset are sure to answer. What several
-neighbouring workers all lack is a *run* of consecutive places. So the vectors of F's kernel on
-which the padding must vanish (see `aligned`) can be counted run by run, with no linear program.
+neighbouring workers all lack is a *run* of consecutive places. As in `aligned`, the code adds rows
+to F that map chosen vectors of F's kernel to zero. Here those vectors can be counted run by run,
+with no linear program.
 
-Chapter 16 proves that the padding fits at any parameters. That the code decodes is not proved in
-general, so `design` verifies each one.
+Chapter 16 proves that enough such rows exist at any parameters. That the code decodes is not proved
+in general, so `design` tests each code.
 """
 
 from fractions import Fraction
@@ -24,9 +25,9 @@ from .padding import padded_code
 def cyclic_bound(K: int, N: int, Nr: int, Kc: int, h: int) -> Fraction:
     """Return a lower bound on the cost of a generic demand, on a cyclic assignment.
 
-    N divides K, and each dataset has N - Nr + h holders. Take w consecutive places of the circle,
-    with K/N datasets at each. Among Nr workers, as few as h + w - 1 may hold any of these datasets,
-    and those workers must send the rank of F on them.
+    N divides K, and each dataset has N - Nr + h holders. Put dataset k at place k mod N of a
+    circle, and take the datasets at w consecutive places. Among Nr workers, as few as h + w - 1 may
+    hold any of these datasets, and those workers must send the rank of F on them.
 
     >>> print(cyclic_bound(K=10, N=10, Nr=8, Kc=2, h=4))
     16/5
@@ -39,11 +40,12 @@ def cyclic_bound(K: int, N: int, Nr: int, Kc: int, h: int) -> Fraction:
 def vector_counts(a: int, Nr: int, h: int, rows: int, split: int) -> dict[int, int]:
     """Return {w: how many vectors of F's kernel to draw on each run of w consecutive places}.
 
-    A place of the cyclic assignment has `a` datasets of `split` pieces, and each dataset has
-    N - Nr + h holders. On a run, the rank of the padded demand may not exceed what h + w - 1
-    workers send, which is `rows` each. The padding vanishes on every vector, so each vector on the
-    run, or on a shorter run inside it, lowers that rank by one. A w that needs no vectors is left
-    out.
+    The cyclic assignment puts the datasets at N places round a circle, `a` at each. A dataset is on
+    N - Nr + h workers, and a message has `split` pieces. F is extended by rows that map the drawn
+    vectors to zero. On a run's datasets, the rank of the extended F may not exceed what h + w - 1
+    workers send, which is `rows` combinations each. Each vector that is zero outside the run lowers
+    that rank by one, including those drawn for shorter runs inside it. A w that needs no vectors is
+    left out.
 
     >>> vector_counts(a=1, Nr=8, h=4, rows=2, split=5)
     {3: 3}
@@ -60,11 +62,11 @@ def vector_counts(a: int, Nr: int, h: int, rows: int, split: int) -> dict[int, i
 def code_on_runs(
     field: Field, F: Array, N: int, Nr: int, rng: Generator, h: int, rows: int, split: int
 ) -> tuple[Array, list[Block]]:
-    """Return the cyclic assignment with N - Nr + h copies, and a random code for F on it.
+    """Return the cyclic assignment with N - Nr + h workers per dataset, and a random code for F.
 
-    Each worker sends `rows` combinations of pieces, and a message has `split` pieces. F is padded
-    with rows that vanish on the kernel vectors that `vector_counts` asks for. The code is not
-    verified here.
+    Each worker sends `rows` combinations of pieces, and a message has `split` pieces. F is extended
+    by rows that map some vectors of F's kernel to zero; `vector_counts` says how many. Whether the
+    code decodes is not tested here.
     """
     K = F.shape[1]
     vectors = [field.zeros(0, K * split)]

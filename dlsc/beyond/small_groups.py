@@ -1,4 +1,4 @@
-"""An assignment for the grouped construction, with many small groups and equal loads.
+"""Find an assignment like Example 4's, with many small groups of datasets and equal loads.
 
 A group is a set of datasets with the same holders, and a worker's load is the number of datasets
 that it holds. We search by simulated annealing. Small random changes are kept if they make the
@@ -66,8 +66,8 @@ class _Groups:
     def _first_holders(self, size: int) -> frozenset[int]:
         """Choose the workers that hold a new group of `size` datasets, at the start of the search.
 
-        They are roughly the least loaded workers. If exactly that set already holds a group, a
-        random unused set is taken.
+        They are roughly the workers that hold the fewest datasets so far. If exactly that set
+        already holds a group, a random unused set is taken.
         """
         blurred_loads = [load + size * self.chance.random() for load in self.loads]
         by_load = sorted(range(self.N), key=lambda n: blurred_loads[n])
@@ -84,7 +84,11 @@ class _Groups:
         return room >= idle * self.copies
 
     def try_moving_a_dataset(self, i: int, j: int) -> None:
-        """Move a dataset from group i to group j, if j has room and the annealing accepts."""
+        """Try one move of simulated annealing: shift a dataset from group i to group j.
+
+        A group is a set of datasets that the same workers hold. Nothing changes if group j already
+        has the largest size allowed, or if the move is rejected.
+        """
         if i == j or self.sizes[i] == 0 or self.sizes[j] >= self.largest:
             return
         if self._try_shifting(1, self.holders[i], self.holders[j]):
@@ -92,7 +96,11 @@ class _Groups:
             self.sizes[j] += 1
 
     def try_another_holder(self, i: int) -> None:
-        """Replace a random holder of group i by a random worker, if the annealing accepts."""
+        """Try one move of simulated annealing: give group i of datasets a different worker.
+
+        A random worker replaces a random one of those that hold the group. Nothing changes if the
+        move is rejected.
+        """
         old = self.holders[i]
         leaving = self.chance.choice(sorted(old))
         joining = self.chance.randrange(self.N)
@@ -105,8 +113,9 @@ class _Groups:
     def _try_shifting(self, datasets: int, old: frozenset[int], new: frozenset[int]) -> bool:
         """Decide whether to move `datasets` datasets from the holders `old` to the holders `new`.
 
-        A move that makes the workers' loads more even is always accepted, and another only with
-        some probability. If it is accepted, the loads are updated and the result is True.
+        A worker's load is the number of datasets that it holds. A move that makes the loads more
+        even is always accepted, and one that makes them less even only with some probability. If
+        the move is accepted, the loads are updated and the result is True.
         """
         changes = dict.fromkeys(old - new, -datasets) | dict.fromkeys(new - old, datasets)
         worsening = 0  # the rise in the sum of the squared loads, which is least if they are equal

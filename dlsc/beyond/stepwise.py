@@ -33,9 +33,10 @@ def choose_in_turn(
 ) -> list[Array]:
     """Choose the rows that each worker sends, so that any Nr answers span the `wanted` rows.
 
-    Worker n draws `rows[n]` rows from `mixtures[n]`, the space of rows that it can compute. It
-    draws again if it cannot decode with the earlier workers, and those with the smallest spaces go
-    first. Raises `NotDecodable` if a worker runs out of tries.
+    Worker n draws `rows[n]` rows from `mixtures[n]`, the space of rows that it can compute. The
+    workers with the smallest spaces go first. A worker draws again if its rows and those of some
+    Nr - 1 earlier workers fail to span `wanted`. Raises `NotDecodable` if a worker runs out of
+    tries.
     """
     choice = [len(space.basis) for space in mixtures]
     chosen: dict[int, Array] = {}

@@ -1,9 +1,9 @@
-"""A code for Nr = N: divide the datasets into runs, and give each run its own team of workers.
+"""A code for Nr = N: cut the datasets into consecutive runs, each with its own team of workers.
 
-A team of Kc workers takes Kc + M - 1 datasets. Each member has one of them to itself, and all share
-the other M - 1. So a member lacks Kc - 1 of the run's columns of F, and sends the one combination
-of the Kc rows that cancels them. The team's answers give the run's contribution to F·W, and the
-master adds up the contributions.
+A team of Kc workers takes Kc + M - 1 datasets. Each member is the only holder of one of those
+datasets, and all members hold the other M - 1. So a member lacks Kc - 1 of the run's columns of F,
+and sends the one combination of the Kc rows that cancels them. The team's answers give the run's
+contribution to F·W, and the master adds up the contributions.
 """
 
 from collections.abc import Iterator
@@ -32,8 +32,9 @@ def team_sizes(K: int, Kc: int, M: int) -> list[int]:
 def in_teams(field: Field, F: Array, N: int, rng: Generator, M: int) -> tuple[Array, list[Block]]:
     """Build a code for Nr = N in which separate teams of workers serve separate datasets.
 
-    A worker holds at most M datasets, and sends at most one row. Returns the assignment, and a
-    `Block` with the rows of each team. Workers that are in no team hold nothing.
+    A worker holds at most M datasets, and sends at most one row. Returns the assignment, and one
+    sub-problem (`Block`) for each team, with the rows that the team sends. Workers that are in no
+    team hold nothing.
     """
     Kc, K = F.shape
     Z = np.zeros((N, K), bool)

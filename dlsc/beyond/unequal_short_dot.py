@@ -2,8 +2,8 @@
 
 Short-Dot needs only that each dataset may be used in enough of the rows that arrive, whoever sends
 them. For Kc = 1 and Nr = N, that means that the holders of each dataset send one message's length
-together, which the cut-set bound demands too. So in that case this code is optimal on every
-assignment, if the field has at least as many elements as there are rows.
+together, as they must in any code. So in that case this code is optimal on every assignment, if the
+field has at least as many elements as there are rows.
 """
 
 from collections.abc import Sequence

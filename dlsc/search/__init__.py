@@ -1,7 +1,7 @@
 """How `design` chooses among the constructions of `dlsc.paper` and `dlsc.beyond`.
 
-1. `reduction` turns the user's `Problem` into a `Task`. It drops the dependent rows and the zero
-   columns of F, and chooses a first assignment.
+1. `reduction` simplifies the user's arguments (a `Problem`) to a `Task`. It drops the dependent
+   rows and the zero columns of F, and chooses a first assignment.
 2. `steps` lists the steps of the search. Each step names a task and the constructions to try on it.
 3. The functions `offer_*`, in the files `*_candidates`, list the candidates of each construction. A
    `Candidate` is a construction whose parameters and cost are known, but whose code is not yet

@@ -1,7 +1,7 @@
-"""The candidates of `beyond.aligned`, which pads F so that the workers can send less.
+"""Offer `design` the codes of `beyond.aligned`, which adds rows to F so that workers send less.
 
-The padding vanishes on chosen vectors of F's kernel. A *relation* is a linear dependence that is
-imposed on those vectors, so that they restrict the padding less.
+The added rows, or padding, map chosen vectors of F's kernel to zero. A *relation* is a linear
+dependence that is imposed on those vectors, so that they restrict the padding less.
 """
 
 import math
@@ -29,11 +29,12 @@ SOLVER_NOISE = 1e-6  # the rounding error that we allow in a length from the sol
 
 
 def offer_aligned(task: Task) -> Iterator[Candidate]:
-    """Yield the candidates of aligned padding (chapter 13) in which all answers are equally long.
+    """Yield candidate codes with aligned padding (chapter 13) and answers of equal length.
 
-    A linear program gives the shortest answer on each of several assignments. Up to three of these
-    assignments are offered, at each split, both without and with relations among the kernel
-    vectors.
+    Aligned padding adds rows to F that map chosen vectors of F's kernel to zero, which lets workers
+    send less. A linear program gives the shortest answer on each of several assignments, and up to
+    three assignments are kept. Each is offered for each number of pieces per message, both without
+    and with linear dependences imposed on the kernel vectors.
     """
     # Other constructions already give answers of this length.
     length_to_beat = min(Fraction(task.Kc), task.unaligned_length, task.cost_to_beat / task.Nr)
@@ -63,9 +64,10 @@ def counted_draw(
 ) -> Callable[[], Draw]:
     """Return a function that draws a code with aligned padding (chapter 13).
 
-    Worker n sends `rows[n]` combinations of pieces, and a message has `split` pieces. `program`
-    gives the assignment, and counts the vectors of F's kernel on which the padding must vanish.
-    `with_relations` lets those vectors be made linearly dependent.
+    Such a code adds rows to F that map chosen vectors of F's kernel to zero. `program` gives the
+    assignment and the number of those vectors, and `with_relations` lets the vectors be made
+    linearly dependent. A message has `split` pieces, and worker n sends `rows[n]` combinations of
+    pieces.
     """
     field, F, Z, Nr, rng = task.field, task.F, program.Z, task.Nr, task.rng
     is_quick = LARGE_FIELD < field.prime < 2**64
@@ -84,7 +86,7 @@ def counted_draw(
 
 
 def can_align(task: Task) -> bool:
-    """Return whether the task is small enough, and its field large enough, for aligned padding."""
+    """Return whether N and K are small enough, and the field large enough, for `beyond.aligned`."""
     if task.N > MOST_WORKERS_TO_ALIGN or task.K > MOST_COLUMNS:
         return False
     # In a field with fewer elements than sets of workers, nearly every draw fails on some set.
@@ -92,7 +94,7 @@ def can_align(task: Task) -> bool:
 
 
 def _is_worth_trying(task: Task, length_to_beat: Fraction) -> bool:
-    """Return whether aligned padding might give answers shorter than `length_to_beat` messages.
+    """Return whether `beyond.aligned` might give answers shorter than `length_to_beat` messages.
 
     This quick test uses only sizes and lower bounds, and solves no linear program.
     """
@@ -108,10 +110,11 @@ def _is_worth_trying(task: Task, length_to_beat: Fraction) -> bool:
 
 
 def _promising_programs(task: Task, length_to_beat: Fraction) -> list[AlignedProgram]:
-    """Return the linear program of aligned padding for each assignment that is worth solving.
+    """Return a linear program for each assignment on which `beyond.aligned` is worth trying.
 
-    An assignment is left out if its cut-set bound already rules out answers shorter than
-    `length_to_beat`, or if its program is too large. Those with the smallest groups come first.
+    A program finds how short that construction can make the answers. An assignment is left out if a
+    lower bound already rules out answers shorter than `length_to_beat` messages, or if its program
+    is too large. The assignments in which the fewest datasets share the same workers come first.
     """
     if not task.is_plain_cyclic:
         assignments = [task.Z]
@@ -130,8 +133,10 @@ def _shortlist(
 ) -> list[tuple[AlignedProgram, float]]:
     """Solve the linear programs, and return up to three, each with its shortest answer length.
 
-    They are the two programs that allow the shortest answers, and the first of the list. That one
-    has the smallest groups of datasets, and its codes fail least often.
+    Each program belongs to one assignment. We return the two that allow the shortest answers, and
+    also `programs[0]`, whose codes fail least often. Lengths are capped at `length_to_beat`.
+    `with_relations` lets the construction impose linear dependences on the vectors that it draws
+    from F's kernel.
     """
     lengths = {}
     for program in programs:

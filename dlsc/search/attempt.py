@@ -1,4 +1,8 @@
-"""Build one candidate for `design`: drop bad random draws early, and accept only a safe scheme."""
+"""Build one candidate code for `design`, with new random coefficients until it decodes.
+
+A candidate is a construction with its parameters fixed. A code that may fail on some set of Nr
+workers, or that is inaccurate in floating point, is rejected.
+"""
 
 import math
 from dataclasses import replace
@@ -24,11 +28,12 @@ LAST_CUTBACK = 20  # in a small field, candidate number n gets 1/min(n, 20) of t
 
 
 def attempt(problem: Problem, candidate: Candidate, verify: bool, turn: int) -> Scheme | None:
-    """Build the candidate's scheme, or return None if no random draw gives one that decodes.
+    """Build a scheme by the construction `candidate`, or return None if no random draw decodes.
 
-    A scheme is also rejected if it is too inaccurate over the reals, or if the field is small and
-    only a sample of the sets of workers was verified. `turn` is the candidate's position in the
-    list that is being tried, from 1. In a small field, later candidates get fewer draws.
+    A scheme is also rejected if its rounding error over the reals is too large, or if it was drawn
+    at random in a small field and tested on only a sample of the sets of Nr workers. `turn` is the
+    candidate's position, from 1, in the list that `design` is trying. In a small field, later
+    candidates get fewer draws.
     """
     field, N, Nr = problem.field, problem.N, problem.Nr
     is_small = field.exact and field.order < LARGE_FIELD
@@ -56,9 +61,9 @@ def attempt(problem: Problem, candidate: Candidate, verify: bool, turn: int) -> 
 def _screened_draw(problem: Problem, candidate: Candidate, sets: list[Array]) -> Draw:
     """Draw the candidate's code once, and extend it to the datasets that F does not use.
 
-    Return the assignment and the code's blocks. As a quick test, the first block is tried on each
-    of the `sets` of workers. If one cannot decode, `NotDecodable` is raised before the rest is
-    built.
+    Return the assignment and the code's sub-problems (blocks). As a quick test, each of the `sets`
+    of workers tries to decode the first sub-problem. If a set fails, `NotDecodable` is raised
+    before the other sub-problems are built.
     """
     field, demanded = problem.field, problem.demanded
     Z, drawn = candidate.draw()
@@ -72,10 +77,10 @@ def _screened_draw(problem: Problem, candidate: Candidate, sets: list[Array]) ->
 
 
 def _on_all_datasets(field: Field, block: Block, demanded: Array) -> Block:
-    """Return the block with a zero column put in for each dataset that F does not use.
+    """Return the sub-problem `block` with zero columns for the datasets that F does not use.
 
-    `demanded` marks the datasets that F does use. Rows that depend on a worker's other rows are
-    dropped.
+    `demanded` marks the datasets that F does use. If a row that a worker sends is a linear
+    combination of that worker's other rows, it is dropped.
     """
     pieces = block.sends[0].shape[1] // block.demand.shape[1]
     demanded_pieces = demanded.repeat(pieces)

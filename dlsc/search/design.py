@@ -34,10 +34,10 @@ def design(
 ) -> Scheme:
     """Return the cheapest scheme that we know for the demand F, whatever F and the field are.
 
-    Let N divide K, and let F be random in a large prime field. With `M`, or with an assignment
+    Let N divide K, and let F be random in a large prime field. If you pass `M`, or an `assignment`
     from `paper.cyclic`, the cost is then no more than the least that the cyclic assignment allows,
-    in every case that we have tried. The code for this cuts a message into as many pieces (the
-    split) as it needs, up to the cap K · split = 1,000. Past the cap, the scheme may cost more.
+    in every case that we have tried. To reach that cost, a message is cut into as many pieces (the
+    split) as needed. If K · split would exceed 1,000, the scheme may cost more.
 
     Where F is small and has small entries, `design` tries to give the code small coefficients too.
 
@@ -49,23 +49,24 @@ def design(
         field: "integer", "real", the order q of a finite field, or a galois class. Left out, it
             follows F: floats mean "real", and integers mean residues modulo 2^31 - 1.
         seed: Decides the random coefficients.
-        verify: If False, the scheme has no `report`, and may have been tried on only a few sets of
-            workers, which saves time.
+        verify: If False, decoding may be tested on only a few sets of Nr workers, which saves time,
+            and the scheme has no `report` of such tests.
         assignment: {worker: datasets}, both counted from 1, if the data is in place already.
         max_split: The most pieces that a message may be cut into. Left out, most constructions
             try up to 8, so a larger value can lower the cost, and a smaller one raise it. Some
             take many more. A message is padded to a multiple of the split, so if your messages
             are shorter than `scheme.split`, pass a `max_split` no larger than their length.
-        M: The most datasets that a worker may hold. The cost never rises with it. Left out, each
-            dataset goes to N - Nr + 1 workers, the fewest possible.
+        M: The most datasets that a worker may hold. A larger M never gives a higher cost. Left out,
+            each dataset goes to N - Nr + 1 workers, the fewest possible.
 
     Returns:
-        The scheme. Print it to see its costs and how far it was verified.
+        The scheme. Print it to see its costs and on how many sets of workers it was tested.
 
     Raises:
-        NotDecodable: The assignment gives a demanded dataset too few holders.
+        NotDecodable: The assignment puts a dataset that F uses on N - Nr workers or fewer.
         TypeError: An argument is of the wrong kind, such as a float for N.
-        ValueError: An argument breaks a rule, such as Nr ≤ N, or the problem is past a limit.
+        ValueError: An argument breaks a rule, such as Nr ≤ N, or the problem exceeds one of
+            the size limits in `dlsc.limits`.
 
     Example:
         >>> design([[1, 1, 1], [2, 1, 1]], N=3, Nr=2, field=101)
@@ -103,7 +104,7 @@ def design(
 
 
 class _Found(NamedTuple):
-    """A scheme that the search has built, with the step and the candidate that it came from."""
+    """A scheme that `design` has built, with the search step and the construction that gave it."""
 
     scheme: Scheme
     step: Step
@@ -143,7 +144,7 @@ def _first_that_serves(
 
 
 def _within_limits(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
-    """Return the candidates that are within the limits on size, in their given order."""
+    """Return, in their given order, the candidates whose codes are small enough to build."""
     small_enough = []
     for candidate in candidates:
         with suppress(ValueError):
@@ -153,10 +154,11 @@ def _within_limits(problem: Problem, candidates: list[Candidate]) -> list[Candid
 
 
 def _refuse_if_too_large(problem: Problem, task: Task, candidates: list[Candidate]) -> None:
-    """Raise `ValueError` if the limits on size rule out every candidate.
+    """Raise `ValueError` if every candidate construction gives a code that is too large to build.
 
-    Also raise it if the limits leave only candidates that cost more than the paper's scheme, unless
-    the user has accepted that by passing `max_split`. The candidates are sorted by cost.
+    Also raise if some candidate costs no more than the paper's scheme, but all those that are small
+    enough to build cost more. A user who passes `max_split`, a cap on the pieces per message, has
+    accepted such a higher cost. The `candidates` are sorted by cost.
     """
     cheapest = candidates[0]
     small_enough = _within_limits(problem, candidates)

@@ -1,4 +1,4 @@
-"""The candidates of `beyond.grouped`, which generalises the paper's Example 4.
+"""Offer `design` the codes of `beyond.grouped`, which generalises the paper's Example 4.
 
 A *group* is a set of datasets that have the same holders. Smaller groups allow shorter answers.
 """
@@ -19,10 +19,11 @@ PLACEMENTS = 8  # assignments to draw, since some admit no code even over a larg
 
 
 def offer_grouped(task: Task) -> Iterator[Candidate]:
-    """Yield the candidates of the grouped construction (chapter 13) on the task's assignment.
+    """Yield candidate codes that generalise the paper's Example 4, on the task's assignment.
 
-    A group is a set of datasets with the same holders, and its size is taken as the rank of F on
-    it.
+    This is chapter 13's grouped construction. A group is a set of datasets that the same workers
+    hold. The answers' length depends on the number of groups, and on the largest rank of F on a
+    group.
     """
     ranks = [rank for _, rank in task.group_ranks]
 
@@ -44,9 +45,10 @@ def offer_grouped(task: Task) -> Iterator[Candidate]:
 
 
 def offer_regrouped(task: Task) -> Iterator[Candidate]:
-    """Yield candidates of the grouped construction (chapter 13) that choose their own assignment.
+    """Yield candidate codes that generalise the paper's Example 4, on assignments of their own.
 
-    In that assignment, fewer datasets share the same holders than in the cyclic one.
+    In those assignments, fewer datasets are held by the same set of workers than in the cyclic one,
+    which allows shorter answers. See chapter 13.
     """
     K, N, Nr, M = task.K, task.N, task.Nr, task.M
     has_spare_copies = task.Z.sum() != K * task.fewest_copies
@@ -89,10 +91,11 @@ def _shapes(task: Task, below: int) -> Iterator[tuple[int, int]]:
 
 
 def _rows_and_splits(task: Task, gamma: int, largest: int) -> Iterator[tuple[int, int]]:
-    """Yield pairs (rows, split) for `gamma` groups of at most `largest` datasets.
+    """Yield pairs (rows, split) that give the answers' length in a code like Example 4's.
 
-    For each number `split` of pieces in a message, `rows` is the fewest combinations of pieces that
-    each worker can send, according to `grouped_count`.
+    The datasets form `gamma` groups, each with at most `largest` datasets that the same workers
+    hold. If a message is cut into `split` pieces, each worker must send `rows` combinations of
+    pieces, according to `grouped_count`.
     """
     t = grouped_count(task.Kc, task.Nr, gamma, largest)
     for split in task.splits[:gamma]:  # t has a denominator of γ - 1 at most

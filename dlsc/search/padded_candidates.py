@@ -1,4 +1,4 @@
-"""The candidates that pad F with random rows: `beyond.padding` and `beyond.windows`."""
+"""Offer `design` the codes that add random rows to F: `beyond.padding` and `beyond.windows`."""
 
 import math
 from collections.abc import Iterator
@@ -17,10 +17,11 @@ MOST_EXTRA_ROWS = 100  # how many longer answers to try, for a demand that is no
 
 
 def offer_null_spaces(task: Task) -> Iterator[Candidate]:
-    """Yield candidates of the paper's middle-regime code, with answers of various lengths.
+    """Yield candidate codes like that of Section IV-A, with answers of various lengths.
 
-    For each split, two lengths are offered: the least that might serve this F, and the one that a
-    generic F needs. For uncut messages, every length from the least up to Kc is offered too.
+    For each number of pieces that a message may be cut into, two lengths are offered: the least
+    that might serve this F, and the one that a generic F needs. For uncut messages, the lengths
+    from the least up to Kc are offered too.
     """
     least_length = _least_length(task)
     generic_length = max(least_length, task.unaligned_length)
@@ -65,7 +66,8 @@ def _least_length(task: Task) -> Fraction:
 def _check_mixtures(task: Task, rows: int, split: int) -> None:
     """Raise `NotDecodable` if a worker cannot compute `rows` combinations of the padded demand.
 
-    A message has `split` pieces. This test counts dimensions, which is much quicker than drawing a
+    The padded demand is F with random rows added, up to Nr · `rows` rows in all, for messages that
+    are cut into `split` pieces. This test counts dimensions, which is much quicker than drawing a
     code and seeing it fail.
     """
     asks_for_everything = task.Nr * rows >= task.K * split
@@ -83,10 +85,11 @@ def _check_mixtures(task: Task, rows: int, split: int) -> None:
 
 
 def offer_windows(task: Task) -> Iterator[Candidate]:
-    """Yield candidates of the window construction (chapter 12), for the paper's large regime.
+    """Yield candidate codes that do the job of Section IV-C with fewer pieces (chapter 12).
 
-    F is padded to d rows, and d is the cost. The rows are served in overlapping sub-problems,
-    called windows, of m = Nr·t rows each, where a worker sends t rows for each. So m < d ≤ N·t.
+    Random rows are added to F until it has d rows, and d is the cost. Those rows are delivered in
+    overlapping sub-problems, called windows, of m = Nr·t rows each, and a worker sends t
+    combinations for each window. There is a candidate for each d ≥ Kc with m < d ≤ N·t.
     """
     t = math.ceil(task.unaligned_length)
     m = task.Nr * t
@@ -113,7 +116,7 @@ def offer_windows(task: Task) -> Iterator[Candidate]:
 
 
 def _name(construction: str, task: Task, d: Fraction | int) -> str:
-    """Return the construction's name, with a note if F is padded up to rank d."""
+    """Return the construction's name, with a note if rows are added to F to reach rank d."""
     if d > task.Kc:
         return f"{construction}, padded from rank {task.Kc} to {d}"
     return construction

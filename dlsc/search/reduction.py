@@ -1,4 +1,7 @@
-"""Reduce the user's problem to a `Task`, the simpler form that the constructions work on."""
+"""Reduce the user's problem to a `Task`, the simpler form that the constructions work on.
+
+The dependent rows and the zero columns of F are dropped, and a first assignment is chosen.
+"""
 
 import math
 from dataclasses import dataclass
@@ -23,11 +26,12 @@ LARGE_FIELD = 2**15
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """The problem that a construction has to solve, and the limits that it must keep to.
+    """The problem that a construction of codes has to solve, and what the code may use.
 
     F has independent rows. The *idle* datasets, whose columns of the user's F are zero, are left
     out of F and Z, so K counts only the others. Z is an N × K table of booleans that says who holds
-    what.
+    what. A code must put at most M datasets on a worker, cut a message into at most `max_split`
+    pieces, and cost less than `cost_to_beat`.
     """
 
     field: Field
@@ -55,15 +59,15 @@ class Task:
 
     @property
     def fewest_copies(self) -> int:
-        """The number of holders that each dataset needs, by Lemma 1."""
+        """N - Nr + 1, the least number of workers that must hold each dataset (Lemma 1)."""
         return self.N - self.Nr + 1
 
     @property
     def capacity(self) -> int:
-        """The most of the task's K datasets that one worker may hold.
+        """How many of the K datasets that F uses may be put on one worker.
 
-        This is M, less a worker's share of the datasets that the user's F does not use, and at most
-        K.
+        Datasets whose columns of the user's F are zero must be stored too. So the result is M minus
+        one worker's share of those datasets, and never more than K.
         """
         idle_share = math.ceil(self.idle * self.fewest_copies / self.N)
         return min(self.M - idle_share, self.K)
@@ -76,7 +80,7 @@ class Task:
 
     @cached_property
     def is_plain_cyclic(self) -> bool:
-        """Whether the search chose Z as a cyclic assignment, with all datasets copied equally."""
+        """Whether Z is cyclic, may be replaced, and puts every dataset on equally many workers."""
         return not self.must_use_Z and len(np.unique(self.Z.sum(axis=0))) <= 1
 
     @cached_property
@@ -94,11 +98,12 @@ class Task:
 
     @cached_property
     def unaligned_length(self) -> Fraction:
-        """The shortest answer, in messages, that can work if F is padded with random rows.
+        """A lower bound on equal answers' length, in messages, if F is padded with random rows.
 
         Suppose that a set B of workers all lack ℓ datasets. Random padding gives those columns full
-        rank, so the other Nr - |B| workers must send ℓ messages' worth between them. We take as B
-        each single worker, and the workers that lack each group of datasets.
+        rank, so the other Nr - |B| workers must send ℓ messages' worth between them. We take the
+        largest of the resulting lengths, where B is a single worker, or all the workers that lack
+        some dataset.
         """
         others = max(self.Nr - 1, 1)
         lengths = [Fraction(int(self.lacked_counts.max()), others)]
@@ -107,13 +112,14 @@ class Task:
         return max(lengths)
 
     def sure_to_answer(self, holders: Array) -> int:
-        """Return how many of the marked workers answer, even if all stragglers are among them."""
+        """Return how many workers marked in `holders` answer if N - Nr of them are stragglers."""
         return int(holders.sum()) - (self.N - self.Nr)
 
     def cost(self, rows: int, split: int = 1) -> Fraction:
         """Return the cost R if each worker sends `rows` combinations of pieces of messages.
 
-        A message has `split` pieces. A worker that holds fewer than `rows` pieces sends just those.
+        A message has `split` pieces. A worker that holds fewer than `rows` pieces sends just the
+        pieces that it holds.
         """
         pieces_held = self.Z.sum(axis=1) * split
         sent = np.sort(np.minimum(rows, pieces_held))
@@ -123,7 +129,8 @@ class Task:
 def first_task(problem: Problem, max_split: int | None) -> Task:
     """Return the task that the search starts from.
 
-    Its assignment is the user's, or else the cyclic one with N - Nr + 1 copies of each dataset.
+    Its assignment is the user's, or else the cyclic one with each dataset on N - Nr + 1 workers.
+    `max_split` is the most pieces that a message may be cut into.
     """
     K, N, Nr, demanded = problem.K, problem.N, problem.Nr, problem.demanded
     if problem.assignment:

@@ -1,4 +1,4 @@
-"""The candidates from the earlier schemes of the paper's Section II-B, which serve any F."""
+"""Offer `design` the earlier schemes of the paper's Section II-B, which serve any F."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -61,11 +61,11 @@ def offer_gradient_coding(task: Task) -> Iterator[Candidate]:
 
 
 def offer_short_dot(task: Task) -> Iterator[Candidate]:
-    """Yield the candidates of Short-Dot (chapter 9), one for each split of the messages.
+    """Yield candidate Short-Dot codes (chapter 9), one for each number of pieces in a message.
 
-    Let h holders of each dataset be sure to answer. One combination from each worker then serves h
-    rows of F ⊗ I, which is the demand written in pieces. So each block of the code serves
-    h // split rows of F.
+    Let any Nr workers include at least h that hold each dataset. One combination from each worker
+    then delivers h demanded combinations of pieces. If a message has `split` pieces, a row of F
+    takes `split` of those, so each sub-problem of the code delivers h // split rows of F.
     """
     h = min(task.sure_to_answer(holders) for holders in task.Z.T)
     if h == 1:
@@ -93,10 +93,10 @@ def offer_short_dot(task: Task) -> Iterator[Candidate]:
 
 
 def short_dot_blocks(task: Task, rows_at_once: int, split: int) -> Iterator[Block]:
-    """Yield the blocks of a Short-Dot code, each of which serves `rows_at_once` rows of F.
+    """Yield the sub-problems of a Short-Dot code, each of which delivers `rows_at_once` rows of F.
 
-    A message is cut into `split` pieces, and each worker sends one combination of pieces in a
-    block.
+    A message is cut into `split` pieces, and each worker sends one combination of pieces for each
+    sub-problem.
     """
     pieces_held = task.Z.repeat(split, axis=1)
     for first in range(0, task.Kc, rows_at_once):

@@ -1,4 +1,4 @@
-"""The candidates of `beyond.runs`, which meet the lower bound of a cyclic assignment."""
+"""Offer `design` the codes of `beyond.runs`, which meet a cyclic assignment's lower bound."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,11 +14,12 @@ MOST_COLUMNS = 1000  # the largest K · split; past it, building one code can ta
 
 
 def offer_runs(task: Task) -> Iterator[Candidate]:
-    """Yield candidates that meet the lower bound of a cyclic assignment, if N divides K.
+    """Yield candidate codes whose cost equals our lower bound for a cyclic assignment.
 
-    There is one for each number of copies that the task allows. Each has its own random generator,
-    which does not depend on earlier draws. So a candidate that succeeds for one M also succeeds for
-    every larger M.
+    N must divide K, and the field must be a large prime field. There is a candidate for each number
+    of workers per dataset that the task allows. Each candidate has its own random generator, which
+    does not depend on earlier draws. So a candidate that succeeds for one M also succeeds for every
+    larger M.
     """
     K, N, Nr = task.K, task.N, task.Nr
     if task.field.prime < LARGE_FIELD or task.idle or K % N or K > MOST_COLUMNS:
@@ -40,10 +41,10 @@ def offer_runs(task: Task) -> Iterator[Candidate]:
 
 
 def _allowed_h(task: Task) -> range:
-    """Return each h for which the task allows the cyclic assignment with N - Nr + h copies.
+    """Return each h for which the task lets each dataset go cyclically to N - Nr + h workers.
 
-    If the task must keep to its assignment, that is at most one value. Otherwise M is the only
-    limit.
+    If the task must keep to its own assignment, there is at most one such h. Otherwise any h from 1
+    to Nr is allowed that gives a worker at most M datasets.
     """
     K, N, Nr = task.K, task.N, task.Nr
     largest = min(task.M // (K // N) - (N - Nr), Nr)

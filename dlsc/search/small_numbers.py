@@ -1,8 +1,8 @@
 """Draw the chosen code again with small numbers, so that a reader can check it by hand.
 
-A code's random choices are uniform in the field, and a scheme's table shows such long numbers as
-stars. The paper's examples choose small numbers instead. Those fail more often, which does no harm,
-since each new draw is verified on every set of workers.
+A code's random choices are uniform in the field, and a printed scheme shows a star in place of each
+such long number. The paper's examples choose small numbers instead. A code with small numbers fails
+to decode more often, which does no harm, since each new code is tested on every set of Nr workers.
 """
 
 from dataclasses import replace
@@ -35,9 +35,9 @@ class _SmallDraws(PrimeField):
 def with_small_numbers(problem: Problem, scheme: Scheme, step: Step, winner: Candidate) -> Scheme:
     """Try to rebuild `scheme` with coefficients that are short enough to print.
 
-    The new scheme has the same cost, M and split. If `scheme` needs no change, or no draw succeeds,
-    `scheme` itself is returned. `winner` is the candidate that it was built from, and `step` is the
-    step of the search that listed that candidate.
+    The new scheme has the same cost, M and number of pieces per message. If `scheme` needs no
+    change, or no draw succeeds, `scheme` itself is returned. `winner` is the construction, with its
+    parameters, that gave `scheme`, and `step` is the step of the search that offered `winner`.
     """
     p = problem.field.prime
     if not p or problem.N > MOST_WORKERS or not _prints_a_star(scheme):
@@ -58,5 +58,5 @@ def with_small_numbers(problem: Problem, scheme: Scheme, step: Step, winner: Can
 
 
 def _prints_a_star(scheme: Scheme) -> bool:
-    """Return whether the scheme's table shows a star in place of some long coefficient."""
+    """Return whether some coefficient has so many digits that a display shows a star for it."""
     return any(r"\ast" in describe.sends(scheme.code, n) for n in scheme.assignment)

@@ -1,9 +1,10 @@
 """The order in which `design` searches: `first_step`, and then `further_steps`.
 
-The cost never rises with M, because the search for a larger M takes the same steps in the same
-order, and then more. The exception is the last step, `offer_one_sum` or `offer_runs`, which is
-given M itself. That step only gains candidates as M grows, and each of them has a random generator
-of its own, so a candidate that succeeds for one M succeeds for every larger M.
+A step tries some constructions on one version of the problem. The cost never rises with M, because
+the search for a larger M takes the same steps in the same order, and then more. The exception is
+the last step, `offer_one_sum` or `offer_runs`, which is given M itself. That step only gains
+candidate codes as M grows, and each candidate has a random generator of its own, so a candidate
+that succeeds for one M succeeds for every larger M.
 """
 
 import heapq
@@ -42,15 +43,15 @@ CONSTRUCTIONS: list[Construction] = [
 
 
 class Step(NamedTuple):
-    """One step of the search: a task, and the constructions that are tried on it."""
+    """One step of `design`'s search: a version of the problem, and the constructions to try."""
 
     task: Task
     constructions: list[Construction]
 
     def candidates(self) -> list[Candidate]:
-        """Return the candidates of this step's constructions, with the cheapest first.
+        """Return the codes that this step's constructions offer to build, with the cheapest first.
 
-        A candidate is left out unless it costs less than the task's `cost_to_beat`, and cuts a
+        A candidate code is left out unless it costs less than the task's `cost_to_beat`, and cuts a
         message into no more than `max_split` pieces.
         """
         task, found = self.task, []
@@ -63,7 +64,7 @@ class Step(NamedTuple):
 
 
 def first_step(first: Task) -> Step:
-    """Return the first step of the search, which tries all the `CONSTRUCTIONS` on `first`.
+    """Return the first step of the search, which tries all `CONSTRUCTIONS` on the task `first`.
 
     If F is zero, no coding is needed, and only the uncoded scheme is tried.
     """
@@ -106,9 +107,10 @@ def further_steps(problem: Problem, first: Task, M: int | None) -> Iterator[Step
 
 
 def _steps_on_cyclic_assignments(problem: Problem, first: Task) -> Iterator[Step]:
-    """Yield search steps on cyclic assignments with more and more copies of the datasets.
+    """Yield search steps on cyclic assignments that put each dataset on more and more workers.
 
-    The M of each step's task is the least that its assignment fits into.
+    Each step is a changed version of the task `first`. Its M is the largest number of datasets that
+    its assignment gives one worker.
     """
     for Z in widening(first.K, first.N, first.fewest_copies):
         loads = with_idle(Z, problem.demanded, first.fewest_copies).sum(axis=1)
@@ -138,9 +140,9 @@ def _steps_on_other_assignments(first: Task, M: int) -> Iterator[Step]:
 def _offer_on_even_assignment(task: Task, copies: int) -> Iterator[Candidate]:
     """Yield the candidates on an assignment like that of the paper's Example 4.
 
-    There, every set of `copies` workers shares the same number of datasets. Nothing is yielded
-    unless the number of such sets divides K and exceeds N; with N sets, the assignment is the
-    cyclic one.
+    In that assignment each dataset is on `copies` workers, and every set of `copies` workers gets
+    the same number of datasets. Nothing is yielded unless the number of such sets divides K and
+    exceeds N; with N sets, the assignment is the cyclic one.
     """
     K, N = task.K, task.N
     holder_sets = math.comb(N, copies)
@@ -154,9 +156,10 @@ def _offer_on_even_assignment(task: Task, copies: int) -> Iterator[Candidate]:
 
 
 def _offer_on_proposal(task: Task, variant: int) -> Iterator[Candidate]:
-    """Yield the candidates on an assignment that minimises the cut-set lower bound.
+    """Yield candidate codes on an assignment for which our lower bound on the cost is least.
 
-    An integer program finds the assignment, and `variant` chooses among its optimal solutions.
+    That bound is chapter 15's cut-set bound. An integer program finds the assignment, and `variant`
+    chooses among the program's optimal solutions.
     """
     placed = proposed(task, variant)
     if placed is not None:
@@ -173,10 +176,10 @@ def _is_symmetric(task: Task) -> bool:
 
 
 def _is_one_large_sum(task: Task) -> bool:
-    """Return whether the task is one combination of all K datasets, for more than 8 workers.
+    """Return whether the demand is one combination of all K datasets, and N is more than 8.
 
-    The field must also be large, or the reals. Raising M step by step would then take minutes,
-    whereas `offer_one_sum` lists the best codes at once.
+    The field must also be large, or the reals. In this case a search that raises M step by step
+    would take minutes, whereas `offer_one_sum` lists the best codes at once.
     """
     is_large_field = not task.field.exact or task.field.order >= LARGE_FIELD
     return task.Kc == 1 and not task.idle and task.N > MOST_WORKERS_TO_CUT and is_large_field

@@ -1,4 +1,4 @@
-"""The candidates that leave some workers without work. They need no solver, and so suit any N.
+"""Offer `design` codes that leave some workers without work. They need no solver, so suit any N.
 
 If j workers hold nothing, any Nr workers include at least Nr - j of the others. So a code for N - j
 workers, of which Nr - j must suffice, serves all N. The cost still counts the Nr longest answers,
@@ -42,9 +42,10 @@ def offer_fewer_workers(task: Task) -> Iterator[Candidate]:
 
 
 def offer_teams(task: Task) -> Iterator[Candidate]:
-    """Yield the candidate of `beyond.teams`, in which each team of workers has its own datasets.
+    """Yield a candidate code in which separate teams of workers serve separate sets of datasets.
 
-    It applies only if there are no stragglers (Nr = N), and there are enough workers for all teams.
+    The code, from `beyond.teams`, is offered only if there are no stragglers (Nr = N), and N is
+    large enough to fill all the teams.
     """
     if task.Nr < task.N:
         return
@@ -65,8 +66,9 @@ def offer_one_sum(task: Task) -> Iterator[Candidate]:
     """Yield Short-Dot candidates for a demand of one row, with at most M datasets on a worker.
 
     For each h, every dataset goes to N - Nr + h workers, and each worker that holds data sends 1/h
-    of a message. For each load up to M, the fewest workers are used. Each candidate has its own
-    random generator, so a candidate that succeeds for one M also succeeds for every larger M.
+    of a message. For each cap up to M on a worker's datasets, the data goes to as few workers as
+    that cap allows. Each candidate has its own random generator, so a candidate that succeeds for
+    one M also succeeds for every larger M.
     """
     K, N, stragglers = task.K, task.N, task.N - task.Nr
     seed = int(task.rng.integers(2**62))

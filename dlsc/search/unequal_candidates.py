@@ -1,6 +1,7 @@
-"""The candidates in which the workers' answers differ in length. See chapter 16.
+"""Offer `design` codes in which the workers' answers differ in length. See chapter 16.
 
-The lengths, and sometimes the assignment, are those that minimise the cut-set lower bound.
+The lengths, and sometimes the assignment, are the cheapest that our lower bound on the cost, the
+cut-set bound of chapter 15, allows.
 """
 
 import math
@@ -34,7 +35,7 @@ PROPOSAL_EFFORT = 2100  # proposals × datasets × sets of workers; this takes s
 def offer_unequal(task: Task) -> Iterator[Candidate]:
     """Yield candidates on the task's assignment whose answers may differ in length.
 
-    The lengths are optimal solutions of the linear program of the cut-set lower bound.
+    A linear program finds the cheapest lengths that chapter 15's cut-set lower bound allows.
     """
     can_afford_luck = task.N * task.K <= SMALL_PROBLEM
     if task.N > MOST_WORKERS_TO_CUT or not (can_align(task) or can_afford_luck):
@@ -67,9 +68,10 @@ def offer_unequal(task: Task) -> Iterator[Candidate]:
 
 
 def _draw(task: Task, rows: tuple[int, ...], split: int) -> Draw:
-    """Draw a code with aligned padding, in which worker n sends `rows[n]` combinations.
+    """Draw a code in which worker n sends `rows[n]` combinations of pieces of messages.
 
-    A message has `split` pieces. The result is the assignment and the code's one block.
+    A message has `split` pieces. F is extended by rows that are chosen to allow such short answers
+    (see `beyond.aligned`). The result is the assignment, and the code as a single sub-problem.
     """
     field, F, Z, Nr, rng = task.field, task.F, task.Z, task.Nr, task.rng
     vectors = vectors_for_lengths(field, F, Z, Nr, rng, rows, split)
@@ -80,14 +82,15 @@ def _draw(task: Task, rows: tuple[int, ...], split: int) -> Draw:
 def _draw_short_dot(task: Task, rows: tuple[int, ...], split: int) -> Draw:
     """Draw a Short-Dot code in which worker n sends `rows[n]` combinations.
 
-    A message has `split` pieces. The result is the assignment and the code's one block.
+    A message has `split` pieces. The result is the assignment, and the code as a single
+    sub-problem.
     """
     block = unequal_short_dot(task.field, task.F, task.Z, task.Nr, task.rng, rows, split)
     return _held_by_senders(task.Z, rows), [block]
 
 
 def _held_by_senders(Z: Array, rows: tuple[int, ...]) -> Array:
-    """Return the assignment Z without the datasets of each worker n whose `rows[n]` is 0."""
+    """Return the assignment Z, changed so that a worker n with `rows[n]` = 0 holds nothing."""
     sends_something = np.array(rows) > 0
     return Z & sends_something[:, None]
 
@@ -95,8 +98,9 @@ def _held_by_senders(Z: Array, rows: tuple[int, ...]) -> Array:
 def _rows_and_splits(task: Task) -> list[tuple[tuple[int, ...], int]]:
     """Return pairs (rows, split), where worker n's answer is `rows[n] / split` messages long.
 
-    The lengths come from optimal solutions of the cut-set bound's linear program. Each solution is
-    given exactly, and also rounded up to fit each smaller split.
+    `split` is the number of pieces in a message. A linear program finds the cheapest lengths that
+    the cut-set lower bound allows. Each of its solutions is given exactly, and also rounded up to
+    whole pieces for smaller values of `split`.
     """
     found = []
     for variant in range(LENGTH_VARIANTS):

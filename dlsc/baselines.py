@@ -1,4 +1,4 @@
-"""Earlier schemes to compare with the paper's (Section II-B), each built as a verified `Scheme`."""
+"""Earlier schemes to compare with the paper's (Section II-B), each checked to decode."""
 
 from fractions import Fraction
 
@@ -21,7 +21,7 @@ def gradient_coding(
         F: The Kc × K demand.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
-        field: The field to compute in, chosen as in `dlsc.design`.
+        field: "integer", "real", a field size q or a galois class. Left out, it follows F's type.
         seed: The seed of the random coefficients that are used over the reals.
 
     Returns:
@@ -49,7 +49,7 @@ def short_dot(
         F: The Kc × K demand, with Kc ≤ Nr.
         N: The number of workers.
         Nr: The number of workers whose answers must suffice.
-        field: The field to compute in, chosen as in `dlsc.design`.
+        field: "integer", "real", a field size q or a galois class. Left out, it follows F's type.
         seed: The seed of the random coefficients that are used over the reals.
 
     Returns:
@@ -83,7 +83,7 @@ def uncoded(F: Matrix, N: int, field: FieldChoice | None = None) -> Scheme:
     Args:
         F: The Kc × K demand.
         N: The number of workers.
-        field: The field to compute in, chosen as in `dlsc.design`.
+        field: "integer", "real", a field size q or a galois class. Left out, it follows F's type.
 
     Returns:
         A scheme with Nr = N and M = ⌈K/N⌉.
@@ -114,8 +114,8 @@ def _task(problem: Problem, sure_to_answer: int) -> Task:
     """Return the input for building a baseline: the whole demand F, and a cyclic assignment.
 
     Each dataset is on N - Nr + `sure_to_answer` workers, so at least `sure_to_answer` of them are
-    among any Nr. Unlike `design`, this keeps the dependent rows of F. Without them, a baseline
-    would cost less than the published scheme does.
+    among any Nr. Unlike `design`, this function keeps the linearly dependent rows of F. Without
+    those rows, a baseline would cost less than the published scheme does.
     """
     Z = evenly_cyclic(problem.K, problem.N, copies=problem.N - problem.Nr + sure_to_answer)
     return Task(

@@ -1,14 +1,16 @@
 """Our test of whether one code proves its cost for a generic demand. See chapter 19.
 
-Let Y = [F ⊗ I; G] be a basis of all the rows sent, and let worker n send U_n·Y. The code solves
+F ⊗ I is the demand, written for the pieces into which the messages are cut. Let further rows G
+extend it to a basis Y = [F ⊗ I; G] of all the rows sent, and let worker n send U_n·Y. The code
+solves
 
     U_n · (the columns of Y that n lacks) = 0,   for every n.
 
 If the Jacobian of these equations in G and the U_n has independent rows, then the equations can be
-solved for a generic F too. Its rows are independent exactly when the Kronecker products u ⊗ v are,
-taken over all the workers n together. Here u runs through the rows of worker n, modulo the rows of
-F ⊗ I. And v runs through a basis of the vectors that have Y·v = 0 and are zero on the datasets that
-n holds.
+solved for a generic F too. The Jacobian's rows are independent exactly when the Kronecker products
+u ⊗ v are, taken over all the workers n together. Here u runs through the rows of worker n, modulo
+the rows of F ⊗ I. And v runs through a basis of the vectors that have Y·v = 0 and are zero on the
+datasets that n holds.
 """
 
 import math
@@ -55,7 +57,7 @@ class _Unproved(Exception):
 
 
 def certify(scheme: Scheme) -> Certificate:
-    """Test whether this one code proves that a generic demand can be served at its cost.
+    """Test whether this code for one F proves that a generic F can be served at the same cost.
 
     If so, that cost is achievable on the scheme's assignment as the field's size q grows, in the
     scheme's characteristic and in all others but finitely many. The proof shows that codes exist,
@@ -63,7 +65,7 @@ def certify(scheme: Scheme) -> Certificate:
     refutes nothing, since another code of the same cost may give a proof.
 
     Args:
-        scheme: Any scheme, such as one of your own. It need not have been verified.
+        scheme: Any scheme, such as one of your own. It need not be known to decode.
 
     Returns:
         A certificate, which is true or false and has the `reason`.
@@ -98,8 +100,8 @@ def certify(scheme: Scheme) -> Certificate:
 def _check_problem(code: Code) -> None:
     """Raise `_Unproved` unless the code meets the basic hypotheses of `certify`.
 
-    The field must be prime, the code must not be too large, F must have rank Kc, and each worker
-    must use only the datasets that it holds.
+    The field must be prime, the code's matrices must fit in `limits.MATRIX_ENTRIES` entries, F
+    must have rank Kc, and each worker must use only the datasets that it holds.
     """
     field = code.field
     if not field.prime:
@@ -116,9 +118,10 @@ def _check_problem(code: Code) -> None:
 
 
 def _check_spans(code: Code, sends: list[Array], demand: Array, Y: Array) -> None:
-    """Raise `_Unproved` unless the rows sent span the demand, and any Nr workers span them all.
+    """Raise `_Unproved` unless the rows sent span the demand, and any Nr workers span all of Y.
 
-    `sends` has each worker's rows, Y is a basis of all of them, and `demand` is F ⊗ I.
+    `sends` has each worker's rows of coefficients, and Y is a basis of all those rows. `demand` is
+    F ⊗ I, which is F written for the pieces into which the messages are cut.
     """
     field = code.field
     if field.solve(Y, demand) is None:

@@ -19,7 +19,7 @@ COLUMN_GAP = 2  # the space between two columns of a table in that PDF, in digit
 
 
 def braces(labels: Iterable[int]) -> str:
-    """Write worker or dataset numbers as a sorted set. A long set has dots for each long run.
+    """Write numbers as a sorted set. In a long set, dots shorten stretches of consecutive ones.
 
     >>> braces([3, 1]), braces([*range(1, 30), 44])
     ('{1, 3}', '{1, …, 29, 44}')
@@ -37,17 +37,17 @@ def braces(labels: Iterable[int]) -> str:
 
 
 def _consecutive_runs(ordered: Iterable[int]) -> list[list[int]]:
-    """Split increasing numbers into runs. Within a run, a number minus its position is constant."""
+    """Split increasing integers into lists of consecutive ones: 1, 2, 5 gives [1, 2] and [5]."""
     runs = groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
     return [[label for _, label in run] for _, run in runs]
 
 
 def small(x: int, p: int) -> Fraction | None:
-    """Return the small signed fraction that is congruent to x modulo the prime p, or None.
+    """Return a fraction of small integers that is congruent to x modulo the prime p, or None.
 
-    This is rational reconstruction: Euclid's algorithm stops at a fraction so short that a random
-    residue is unlikely to have one. For a small p, the result is the congruent integer nearest to
-    0.
+    This is rational reconstruction: Euclid's algorithm stops at a numerator and a denominator so
+    small that a random residue is unlikely to equal such a fraction. For p below `LARGE_PRIME`, the
+    result is always the congruent integer nearest to 0.
 
     >>> p = 2**31 - 1
     >>> print(small(-29 * pow(2, -1, p) % p, p), small(p - 6, p), small(10, 11))
@@ -71,13 +71,21 @@ def small(x: int, p: int) -> Fraction | None:
 
 
 def readable(x: int, p: int) -> Fraction | int:
-    """Return a short fraction congruent to x modulo p, or else the congruent integer nearest 0."""
+    """Return x modulo the prime p in a form that is easy to read.
+
+    That is a congruent fraction with a small numerator and denominator if there is one, and
+    otherwise the congruent integer nearest to 0.
+    """
     reading = small(x, p)
     return _nearest_zero(x, p) if reading is None else reading
 
 
 def is_long(x: int, p: int) -> bool:
-    """Say whether the residue x modulo p has no short fraction, and needs seven digits or more."""
+    """Say whether the residue x modulo the prime p has no short written form.
+
+    That is so if x needs seven digits or more, even as a negative number, and is congruent to no
+    fraction with a small numerator and denominator.
+    """
     return abs(_nearest_zero(x, p)) >= LONGEST_WHOLE and small(x, p) is None
 
 
@@ -99,7 +107,7 @@ def _nearest_zero(x: int, p: int) -> int:
 def number(x: Any, p: int = 0, hide: bool = False) -> str:
     """Write a number in LaTeX. If p is not 0, x is a residue modulo the prime p.
 
-    With `hide`, a residue that equals no short fraction is written as a star.
+    With `hide`, a residue that is congruent to no fraction of small integers is written as a star.
     """
     if p:
         return _residue(int(x), p, hide)
@@ -217,8 +225,9 @@ def dataset_names(labels: Sequence[int]) -> str:
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     r"""Return a Markdown table that also prints well through nbconvert, which uses pandoc.
 
-    Pandoc drops `<br>`, so each further line of a cell gets a row of its own. It takes the
-    columns' widths from the dashes under the header, so these follow the widths of the cells.
+    Pandoc drops `<br>`, so each further line of a cell gets a row of its own. Pandoc takes a
+    column's width from the number of dashes under its heading, so we write as many dashes as the
+    cells need.
 
     >>> print(table(["worker", "sends"], [[1, "$X_1$\n$X_2$"]]))
     | worker | sends |
@@ -236,7 +245,7 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _column_widths(rows: list[Sequence[str]]) -> list[int]:
-    """Return a printed width, in digits, for each column of a table with these cells.
+    """Return a printed width for each column of a table, with the width of a digit as the unit.
 
     Each column gets room for its longest word. The rest of the page's width is shared out in
     proportion to what each column needs to avoid line breaks.

@@ -33,7 +33,8 @@ class Constraint(NamedTuple):
 def unknowns(*counts: int) -> list[Array]:
     """Create all the unknowns of a linear program, and return one array for each count.
 
-    Each array has that many unknowns, as unit rows of coefficients. No unknown can be negative.
+    Each array has that many rows, one for each of its unknowns. An unknown's row is its vector of
+    coefficients: 1 at its own position and 0 elsewhere. No unknown can be negative.
     """
     unit_rows = np.eye(sum(counts))
     return np.split(unit_rows, np.cumsum(counts)[:-1])
@@ -56,8 +57,9 @@ def minimise(
 ) -> Any:
     """Minimise the linear expression `goal` under the constraints, with SciPy's `milp`.
 
-    `integers` lists the arrays of unknowns that must be integers, and `options` go to `milp`.
-    Returns SciPy's result, whose `x` is None if no solution was found.
+    An expression is a row with a coefficient for each unknown. `integers` lists the arrays of
+    unknowns that must be integers, and `options` go to `milp`. Returns SciPy's result, whose `x` is
+    None if no solution was found.
     """
     integrality = np.zeros(goal.size)
     for stack in integers:
@@ -79,8 +81,8 @@ def in_own_thread(solve: Callable[[], Any]) -> Any:
     process would inherit the record of those threads but not the threads, and wait for ever.
 
     HiGHS also cannot be interrupted. With a thread, Ctrl-C ends the caller's wait at once, while
-    the computation runs on and its result is dropped. `solve` should import SciPy itself, so that
-    Ctrl-C cannot leave it half imported.
+    the computation runs on and its result is dropped. The import of SciPy belongs inside `solve`,
+    where Ctrl-C cannot leave SciPy half imported.
     """
     outcome: Future[Any] = Future()
 

@@ -3,7 +3,7 @@
 - `theorems` has the paper's formulas, with their arguments checked.
 - `cuts` has the cut-set bound for one F on one assignment, which gives `Scheme.lower_bound`.
 - `program` has the cut-set bound for a generic F, minimised over all assignments.
-- `surplus` has the surplus bound, which can be higher than both.
+- `surplus` has a second lower bound of ours, the surplus bound, which can exceed the cut-set bound.
 - `plans` finds the assignments and answer lengths that minimise the cut-set bound, for `design`.
 
 Chapter 15 derives the cut-set bound and the surplus bound.

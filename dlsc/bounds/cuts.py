@@ -47,10 +47,10 @@ def lower_bound(
 ) -> Fraction:
     """Return a lower bound on the cost of every code for the demand F on the assignment Z.
 
-    Z is an N × K array of booleans. The result is the largest of the rank of F, the cut-set bound
-    and the surplus bound (chapter 15). On a large problem some inequalities are left out, which can
-    only lower it. Once the bound reaches `enough`, such as the cost of a known code, the linear
-    program that might raise it further is skipped.
+    Z is an N × K array of booleans. The result is the largest of the rank of F and chapter 15's two
+    lower bounds, the cut-set bound and the surplus bound. On a large problem some of their
+    inequalities are left out, which can only lower the result. Once the result reaches `enough`,
+    such as the cost of a known code, a linear program that might raise it further is skipped.
     """
 
     def rank(A: Array) -> int:
@@ -80,8 +80,9 @@ def _promising_sets(
 ) -> Iterator[tuple[Array, Array]]:
     """Yield the sets B of workers to use in the cut-set bound, each with the datasets it lacks.
 
-    Each set costs a rank of F on those datasets, which is slow. So the sets that would give the
-    highest bound for a generic F come first, and we stop after `most_columns` datasets in all.
+    That bound says that the other Nr - |B| answering workers must send the rank of F on those
+    datasets. Such ranks are slow to compute. So the sets that would give the highest bound for a
+    generic F come first, and we stop after `most_columns` datasets in all.
     """
     N, K = Z.shape
     if N <= EVERY_CUT:
@@ -122,9 +123,10 @@ def _all_sets(N: int, Nr: int) -> list[Array]:
 def _usual_sets(Z: Array, Nr: int, rank_F: int) -> list[Array]:
     """Return a few sets of workers for the cut-set bound, when there are too many to try all.
 
-    They are the workers that lack each of the largest groups of datasets with equal holders, the
-    single workers, and runs of neighbouring workers. These give the highest bound on the cyclic
-    assignment, and on one like Example 4's.
+    That lower bound uses the datasets that a whole set lacks. We return three kinds of set: all the
+    workers that lack a large group of datasets with the same holders; single workers; and
+    consecutively numbered workers. Such sets give the highest bound on the cyclic assignment, and
+    on one like Example 4's.
     """
     N, K = Z.shape
     group_sizes = Counter(holders.tobytes() for holders in Z.T)
@@ -146,12 +148,12 @@ def _usual_sets(Z: Array, Nr: int, rank_F: int) -> list[Array]:
 
 
 def _least_cost(cuts: Cuts, Nr: int, enough: Fraction | float) -> Fraction:
-    """Return a lower bound on the cost of any answers whose lengths satisfy the `cuts`.
+    """Return a lower bound on the cost, given the inequalities `cuts` on the answers' lengths.
 
     The bound is a weighted sum of those inequalities. We first give equal weights to the ones that
-    demand the longest answers. Unless that is clearly best, reaches `enough`, or the problem is too
-    large, a linear program then finds better weights. Its rounding errors can make the bound
-    weaker, but never wrong.
+    demand the longest answers. A linear program then finds better weights, unless the first bound
+    is clearly the best, or reaches `enough`, or the program is too large. The solver's rounding
+    errors can make the bound weaker, but never wrong.
     """
     tightest = cuts.means.max()
     equal_weights = (cuts.means == tightest).astype(int)
@@ -167,11 +169,12 @@ def _least_cost(cuts: Cuts, Nr: int, enough: Fraction | float) -> Fraction:
 
 
 def _best_weights(cuts: Cuts, Nr: int) -> Array:
-    """Return an integer weight for each of the `cuts`, so that their sum gives the best bound.
+    """Return integer weights for the `cuts`, whose weighted sum then best bounds the cost.
 
-    This solves the dual of chapter 15's linear program: it maximises the weighted sum of the right
-    sides. A worker's load is the total weight of the inequalities that it occurs in. Each load is
-    at most 1, and all add up to at most Nr. The solution is then scaled up and rounded.
+    Each cut is a lower bound on the total length of some workers' answers. We solve the dual of
+    chapter 15's linear program, which maximises the weighted sum of those lower bounds. For each
+    worker, the weights of the cuts that it occurs in add up to at most 1, and these N totals add up
+    to at most Nr. The solution is then scaled up and rounded.
     """
     N = cuts.senders.shape[1]
     team_sizes = cuts.senders.sum(axis=1)
@@ -190,9 +193,10 @@ def _best_weights(cuts: Cuts, Nr: int) -> Array:
 def _proved_by(weights: Array, cuts: Cuts, Nr: int) -> Fraction:
     """Return the lower bound on the cost from adding up the `cuts` with these integer weights.
 
-    The arithmetic is exact. The sum has the form Σ load_n·t_n ≥ total, where t_n is the length of
-    worker n's answer. We scale it so that each load is at most 1, and all add up to at most Nr. The
-    left side is then at most the sum of the Nr longest answers, which is the cost.
+    Each cut is an inequality on the lengths t_n of the workers' answers, and the weighted sum has
+    the form Σ load_n·t_n ≥ total. We scale the sum, in exact arithmetic, so that each coefficient
+    load_n is at most 1, and all add up to at most Nr. The left side is then at most the sum of the
+    Nr longest answers, which is the cost.
     """
     used = weights > 0
     terms = cuts.senders[used] * weights[used, None]  # a row for each cut, a column for each worker

@@ -1,8 +1,8 @@
 """Assignments and answer lengths that minimise our cut-set bound. See chapter 16.
 
-A code can meet the cut-set bound only with such an assignment and such lengths, so `design` tries
-them. There are usually several minimisers, and a code may exist for only some. The argument
-`variant` = 0, 1, 2, … selects different ones.
+The cut-set bound is a lower bound on the communication cost. A code can meet it only with such an
+assignment and such lengths, so `design` tries them. There are usually several minimisers, and a
+code may exist for only some. The argument `variant` = 0, 1, 2, … selects different ones.
 """
 
 from fractions import Fraction
@@ -31,11 +31,11 @@ class Placement(NamedTuple):
 
 
 def shortest_lengths(field: Field, F: Array, Z: Array, Nr: int, variant: int) -> list[Fraction]:
-    """Return answer lengths for the workers that minimise the cost under the cut-set bound.
+    """Return the cheapest answer lengths that chapter 15's cut-set lower bound allows.
 
-    The lengths are in units of one message, for the demand F on the assignment Z. Among lengths of
-    equal cost, those with a small sum are preferred, and `variant` = 0, 1, 2, … breaks the
-    remaining ties in different ways.
+    There is a length for each worker, in units of one message, for the demand F on the assignment
+    Z. Among lengths of equal cost, those with a small sum are preferred, and `variant` = 0, 1, 2, …
+    breaks the remaining ties in different ways.
     """
     N = len(Z)
     t, cost = unknowns(N, 1)
@@ -57,10 +57,11 @@ def shortest_lengths(field: Field, F: Array, Z: Array, Nr: int, variant: int) ->
 
 @lru_cache(maxsize=4096)
 def best_assignment(K: int, N: int, Nr: int, Kc: int, M: int, variant: int) -> Placement | None:
-    """Search for the assignment with the lowest cut-set bound, for a generic F.
+    """Search for the assignment whose cut-set lower bound on the cost is least, for a generic F.
 
     Each worker holds M datasets. `variant` = 0, 1, 2, … selects among equally good assignments. The
-    search is limited, so it may miss the best, and it returns None if it finds no assignment.
+    solver stops after `NODE_LIMIT` branch-and-bound nodes, so it may miss the best. The result is
+    None if it finds no assignment.
     """
     program = assignment_program(K, N, Nr, Kc, M)
     goal, gap = program.cost, 0.0

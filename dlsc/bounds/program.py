@@ -1,9 +1,10 @@
 """Our cut-set lower bound for a generic F, on every assignment at once. See chapter 15.
 
 For a set B of workers, let ℓ(B) be the number of datasets that no one in B holds. A generic F has
-rank min(Kc, ℓ(B)) on those, so the inequalities of cuts.py depend only on the numbers ℓ(B). An
-extra dataset never raises the cost, so we let each worker hold exactly M. We number the workers so
-that the lengths of their answers are t_1 ≤ … ≤ t_N.
+rank min(Kc, ℓ(B)) on those datasets, and any Nr - |B| other workers must send that many messages'
+worth (see `cuts`). So the bound depends only on the numbers ℓ(B). An extra dataset never raises the
+cost, so we let each worker hold exactly M. We number the workers so that the lengths of their
+answers are t_1 ≤ … ≤ t_N.
 """
 
 import math
@@ -32,9 +33,10 @@ def cutset(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
     """Our cut-set converse: no code for a generic F costs less, on any assignment.
 
     Generic means here that every Kc columns of F are independent, as those of a random F are when
-    the field grows. The bound is an integer program for N ≤ 6 and K ≤ 200, and a formula beyond.
-    It is never below Theorem 1. If the solver's search is cut short, a RuntimeWarning says so: the
-    result is then still a bound, but the cuts may give a higher one.
+    the field grows. The bound comes from an integer program for N ≤ 6 and K ≤ 200, and otherwise
+    from a formula. At the least M it is never below Theorem 1. If the solver stops early, a
+    RuntimeWarning says so: the result is then still a lower bound, but a full search might give a
+    higher one.
 
     Args:
         K: The number of datasets.
@@ -48,7 +50,7 @@ def cutset(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
 
     Raises:
         TypeError: An argument is not an integer.
-        ValueError: Nr > N, M is below the least, or N is past its limit.
+        ValueError: Nr > N, M is below the least that Lemma 1 allows, or N is above 2,000.
 
     Example:
         >>> [str(cutset(12, 4, 3, Kc)) for Kc in range(3, 9)]
@@ -108,9 +110,9 @@ def cutset_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 def _lacked_in_common(K: int, M: int, workers: int, size_of_B: int) -> int:
     """Return a number of datasets that some `size_of_B` workers are sure to lack in common.
 
-    The set is chosen among `workers` workers, each of which holds M of the K datasets. A dataset
-    that j of them lack is lacked by C(j, size_of_B) sets. The sum of these counts is least when the
-    j are as equal as possible, and some set reaches the average.
+    Each of `workers` workers holds M of the K datasets, and we consider all their sets of that
+    size. A dataset that j workers lack is lacked by C(j, size_of_B) sets. The sum of these counts
+    is least when the j are as equal as possible, and some set reaches the average.
     """
     each, with_one_more = divmod(workers * (K - M), K)
     total = (K - with_one_more) * math.comb(each, size_of_B)
@@ -119,10 +121,12 @@ def _lacked_in_common(K: int, M: int, workers: int, size_of_B: int) -> int:
 
 
 class AssignmentProgram(NamedTuple):
-    """The integer program that minimises the cut-set bound over all assignments.
+    """The integer program that minimises our lower bound on the cost over all assignments.
 
-    `group_sizes`, `switches` and `cost` are linear expressions in its unknowns, stored as rows of
-    coefficients (see `dlsc.solver`).
+    `group_sizes`, `switches` and `cost` are linear expressions in the program's unknowns, stored as
+    rows of coefficients (see `dlsc.solver`). For each set B of workers in `sets`, the group size
+    counts the datasets that exactly B lacks. The switch is 0 or 1, and selects the term of the
+    minimum in min(ℓ, Kc), the rank of a generic F on the ℓ datasets that all of B lack.
     """
 
     sets: list[set[int]]  # each set B of fewer than Nr workers
@@ -162,7 +166,7 @@ def assignment_program(K: int, N: int, Nr: int, Kc: int, M: int) -> AssignmentPr
     The unknowns are the lengths of the answers, and two numbers for each set B of fewer than Nr
     workers. One counts the datasets that exactly B lacks. The other is a switch, 0 or 1, which
     models the rank min(Kc, ℓ(B)) of a generic F on the ℓ(B) datasets that all of B lack. The other
-    answering workers must send Kc if it is 1, and ℓ(B) if it is 0.
+    answering workers must send Kc messages' worth if the switch is 1, and ℓ(B) if it is 0.
     """
     sets = [set(B) for size in range(Nr) for B in combinations(range(N), size)]
     t, group_sizes, switches = unknowns(N, len(sets), len(sets))
@@ -191,12 +195,13 @@ def assignment_program(K: int, N: int, Nr: int, Kc: int, M: int) -> AssignmentPr
 def _next_fraction(bound: float) -> Fraction:
     """Round a lower bound up to the next fraction whose denominator is at most 32.
 
-    The result is still a lower bound on the integer program's optimum, since that optimum is such a
-    fraction. It is the optimum of the linear program for one assignment, because ordering the
-    workers only renames them. That program's unknowns are the N lengths and the cost R, and its
-    right sides are integers. With -R as the unknown, each constraint can be written with the
-    coefficients 0 and 1. By Cramer's rule, the denominator then divides a determinant of zeros and
-    ones, of order at most N + 1 ≤ 7. Hadamard's bound for that is 8⁴ / 2⁷ = 32.
+    `bound` is a lower bound on the least cost that the cut-set bound allows on any assignment, for
+    N ≤ 6. So is the result, since that least cost is such a fraction. To see why, note that it is
+    the optimum of a linear program for the best assignment, whatever the order of the workers. That
+    program's unknowns are the N answers' lengths and the cost R, and its right sides are integers.
+    With -R as the unknown, each constraint can be written with the coefficients 0 and 1. By
+    Cramer's rule, the denominator then divides a determinant of zeros and ones, of order at most
+    N + 1 ≤ 7. Hadamard's bound for that is 8⁴ / 2⁷ = 32.
     """
     denominators = range(1, DENOMINATOR + 1)
     return min(Fraction(math.ceil(bound * each), each) for each in denominators)

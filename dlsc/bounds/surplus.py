@@ -1,10 +1,10 @@
 """Our surplus bound, which can exceed the cut-set bound. See chapter 15, Propositions 3 and 4.
 
-When worker i answers with Nr - 1 others, those must send the rank of F on the datasets that i
-lacks. What they send beyond that is their surplus. Only the surplus can depend on the W that have
-F·W = 0 and are zero on i's datasets. If those W, for all i together, span what some worker holds,
-then that worker's whole answer is surplus, so not every surplus can be zero. Counting the
-dimensions gives, for Nr ≥ 3,
+When worker i answers with Nr - 1 others, the others must send the rank of F on the datasets that i
+lacks. What they send beyond that is their surplus. Consider the values W of the messages that have
+F·W = 0 and are zero on i's datasets. Only the surplus can depend on such a W. If those W, for all i
+together, span what some worker holds, then that worker's whole answer is surplus, so not every
+surplus can be zero. Counting the dimensions gives, for Nr ≥ 3,
 
     R  ≥  Nr·ρ / (N(Nr - 1) - Nr),
 
@@ -25,11 +25,13 @@ ENTRIES = 2**18  # the most entries in the matrix of conditions, so that its ran
 
 
 def strongest(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fraction:
-    """Our best converse for a generic F on any assignment: `cutset`, or the surplus bound.
+    """Our best lower bound on the cost of a generic F, on any assignment.
 
-    The bound holds for a random F as the field grows. In a fixed field, even GF(2^31 - 1), an
-    assignment that is chosen to suit F may be cheaper; `Scheme.lower_bound` is the bound for one F
-    on one assignment. Like `cutset`, this warns if the solver's search is cut short.
+    The result is the larger of chapter 15's two bounds: `cutset` and the surplus bound. It holds
+    for a random F as the field grows. In a fixed field, even GF(2^31 - 1), an assignment that is
+    chosen to suit F may be cheaper; `Scheme.lower_bound` is the bound for one F on one assignment.
+    If the integer program of `cutset` stops early, a RuntimeWarning says that the bound may be
+    weaker.
 
     Args:
         K: The number of datasets.
@@ -43,7 +45,7 @@ def strongest(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fractio
 
     Raises:
         TypeError: An argument is not an integer.
-        ValueError: Nr > N, M is below the least, or N is past its limit.
+        ValueError: Nr > N, M is below the least that Lemma 1 allows, or N is above 2,000.
 
     Example:
         >>> from dlsc.bounds import cutset
@@ -57,7 +59,7 @@ def strongest(K: int, N: int, Nr: int, Kc: int, M: int | None = None) -> Fractio
 def without_solver(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
     """Return our best closed-form lower bound on the cost of a generic F, on any assignment.
 
-    The arguments are not checked: Kc must be at most K, and M between the least and K.
+    The arguments are not checked: Kc must be at most K, and M from ⌈K(N - Nr + 1)/N⌉ to K.
 
     >>> print(without_solver(6, 4, 3, 2, M=3))
     18/5
@@ -66,10 +68,10 @@ def without_solver(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
 
 
 def surplus_formula(K: int, N: int, Nr: int, Kc: int, M: int) -> Fraction:
-    """Return chapter 15's surplus bound on the cost of a generic F, over all assignments.
+    """Return our surplus bound, a lower bound on the cost of a generic F on any assignment.
 
-    This is Proposition 4, which docs/converse.md extends to any K and M. It needs Nr = 3, so the
-    result is 0 for any other Nr.
+    This is chapter 15's Proposition 4, which docs/converse.md extends to any K and M. It needs
+    Nr = 3, so the result is 0 for any other Nr.
     """
     bound = Fraction(0)
     if Nr != 3:
@@ -117,5 +119,8 @@ def with_surplus(
 
 
 def _surplus_bound(rho: int, N: int, Nr: int) -> Fraction:
-    """Return the lower bound on the cost in chapter 15's Proposition 3, given its rank ρ."""
+    """Return Nr·ρ / (N(Nr - 1) - Nr), the lower bound on the cost in chapter 15's Proposition 3.
+
+    It holds for Nr ≥ 3. `rho` is the rank ρ of a linear system that F and the assignment define.
+    """
     return Fraction(Nr * rho, N * (Nr - 1) - Nr)

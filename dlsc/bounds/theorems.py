@@ -11,8 +11,9 @@ from ..paper import theorems
 def converse(K: int, N: int, Nr: int, Kc: int) -> int:
     """Theorem 1: no scheme costs less than max(Kc, Nr · min(Kc, ⌈K / C(N, N - Nr + 1)⌉)).
 
-    The theorem assumes that N divides K. Otherwise some workers have room to spare and its
-    formula can be beaten, so this returns the bound that always holds, Kc.
+    The theorem assumes that N divides K. Otherwise the least M may leave workers room for extra
+    datasets, and a scheme can cost less than the formula. For such K the result is the bound that
+    always holds, Kc.
 
     Args:
         K: The number of datasets.
@@ -68,7 +69,8 @@ def optimal(K: int, N: int, Nr: int, Kc: int) -> int | None:
         Kc: The number of combinations.
 
     Returns:
-        Their common value, or None where the paper leaves a gap. `strongest` may close it.
+        The common value of those two bounds, or None where they differ. There, our own lower
+        bound `strongest` may close the gap.
 
     Raises:
         TypeError: An argument is not an integer.

@@ -28,10 +28,10 @@ def decode(field: Field, F: Array, sent: Array, X: Array, split: int) -> Array |
     `sent` has the rows of coefficients of the workers that answered, in the order of X, with a
     column for each of the `split` pieces of each message.
 
-    The method is to find the combinations D of those rows that give F, and take the same
+    The method is to find the combinations D of the rows of `sent` that give F, and take the same
     combinations of the answers. In Section IV-A the rows are C·F', and D is the first Kc rows of
-    the inverse of C. The paper decodes its sub-problems one by one, and this solves them as one
-    system.
+    the inverse of C. The paper decodes its sub-problems one by one, whereas this function solves
+    them as one system.
     """
     wanted = field.spread(F, split)  # F ⊗ I: row j of F, once for each piece
     D = field.solve(sent, wanted)  # D · sent = wanted
@@ -47,9 +47,9 @@ class Block(NamedTuple):
     All these rows are coefficients on the messages. A scheme is a list of blocks, and a worker's
     answer has its rows for each block in turn. `Scheme` decodes each block's `demand` separately.
 
-    Only the scheme of Section IV-C gives a block a `packet`. That is a vector of weights, which
-    combines the pieces of each message into one coded piece. The block's rows are then coefficients
-    on those K coded pieces, in place of the messages.
+    Only a scheme like that of Section IV-C gives a block a `packet`. That is a vector of weights,
+    which combines the pieces of each message into one coded piece. The block's rows are then
+    coefficients on those K coded pieces, in place of the messages.
     """
 
     demand: Array

@@ -36,7 +36,7 @@ def example(name: str, GF: Any) -> tuple[Array, int, int]:
 
 
 def in_field(rows: Any, GF: Any) -> Array:
-    """Return a matrix of integers as a galois array. Unlike `GF(rows)`, this takes negative ones.
+    """Return a matrix of integers as a galois array. Unlike `GF(rows)`, this takes negatives too.
 
     Args:
         rows: A list of rows of whole numbers, all of one length. They are reduced modulo q.
@@ -98,9 +98,10 @@ def pad(F: Array, m: int, seed: int = 0) -> Array:
 def mixtures(rows: Array, datasets: Iterable[int]) -> Array:
     """Return the combinations of `rows` that a worker can compute from its own datasets.
 
-    They are the combinations u·F' of the rows of F' = `rows` that are 0 on every other dataset. The
-    result is a basis of them, in reduced echelon form, with a column for each message. The paper's
-    examples print the weights u instead, and choose other bases.
+    With F' = `rows`, they are the combinations u·F' that are 0 in the column of every dataset that
+    the worker lacks. The result is a basis of those combinations, in reduced echelon form, with a
+    column for each message. The paper's examples print the weights u instead, and choose other
+    bases.
 
     Args:
         rows: The demand with its extra rows from `pad`, with a column for each of the K datasets.

@@ -40,7 +40,7 @@ def middle_regime(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) -> 
 
     Z is the cyclic assignment. Pad F with random rows to F', which has a·Nr rows. A worker lacks
     a·(Nr - 1) columns, so it can compute `a` independent combinations of the rows of F', and sends
-    them. If F is not generic it may be able to compute more, but still sends only `a`.
+    them. If F is not generic a worker may be able to compute more, but still sends only `a`.
 
     Any Nr workers then send a·Nr rows of the span of F'. With high probability they are independent
     (Lemma 2), so they give F'·W, and with it F·W.
@@ -54,7 +54,8 @@ def middle_regime(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) -> 
 def small_regime(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) -> Iterator[Block]:
     """Yield the sub-problems of Section IV-B, for Kc < K/N. The cost is Nr·Kc.
 
-    The datasets i, i + N, i + 2N, … are on the same workers. For row j of F, they merge them into
+    The datasets i, i + N, i + 2N, … are on the same workers. For row j of F, those workers merge
+    these datasets' messages into
 
         W'_{j,i} = Σ_p f_{j,i+pN} W_{i+pN}.
 

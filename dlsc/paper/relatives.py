@@ -17,9 +17,9 @@ def short_dot_code(field: Field, F: Array, Z: Array, Nr: int, rng: Generator) ->
 
     The assignment Z must put each dataset on N - Nr + Kc workers. Take a Vandermonde matrix with N
     columns; call its first N - Nr rows H and the next Kc rows E. The N workers' coefficients on
-    dataset k are a vector x with H x = 0 and E x = column k of F, which is 0 for the workers that
-    lack the dataset. The N answers X then have H X = 0 and E X = F·W. Any N - Nr columns of H are
-    independent, so the master can solve H X = 0 for the answers that did not arrive.
+    dataset k are a vector x that is 0 at the workers that lack the dataset, and has H x = 0 and
+    E x = column k of F. The N answers X then have H X = 0 and E X = F·W. Any N - Nr columns of H
+    are independent, so the master can solve H X = 0 for the answers that did not arrive.
     """
     (N, K), Kc = Z.shape, len(F)
     H, E = np.split(vandermonde(field, N - Nr + Kc, N, rng), [N - Nr])
@@ -51,7 +51,7 @@ def uncoded_shares(field: Field, F: Array, Z: Array) -> Iterator[Block]:
 
     F·W is a sum with one term for each group of datasets that the assignment Z puts on the same
     workers. Each of those workers sends a basis of the rows of F restricted to the group, so the
-    master needs any one of them for each group.
+    master needs any one such worker for each group.
     """
     K = Z.shape[1]
     for holders, datasets in groups(Z):

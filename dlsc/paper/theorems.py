@@ -21,9 +21,9 @@ def converse(K: int, N: int, Nr: int, Kc: int) -> int:
     """Return the lower bound of Theorem 1 on the communication cost, where N divides K.
 
     It holds for every scheme and assignment at the least M. Each worker holds some group of at
-    least ⌈K / C(N, N - Nr + 1)⌉ datasets that are all on the same workers. If those other workers
-    are the stragglers, it alone must send the group's contribution to F·W. The cost is also at
-    least Kc, which is the size of F·W.
+    least ⌈K / C(N, N - Nr + 1)⌉ datasets that are all on the same workers. If the group's other
+    holders are the stragglers, that worker alone must send the group's contribution to F·W. The
+    cost is also at least Kc, which is the size of F·W.
     """
     # There are C(N, N - Nr + 1) = C(N, Nr - 1) sets of holders, which can be a huge number. But any
     # number above K gives a group of 1. Since C(N, j) ≥ 2^j for j ≤ N/2, j can be capped at the
@@ -34,9 +34,9 @@ def converse(K: int, N: int, Nr: int, Kc: int) -> int:
 
 
 def laps(K: int, N: int) -> int:
-    """Return ⌈K/N⌉, the number of laps in which K datasets are dealt out N at a time.
+    """Return ⌈K/N⌉, the number of rounds needed to deal out K datasets, N at a time.
 
-    Theorem 5 fills the last lap with virtual datasets.
+    Theorem 5 adds virtual datasets until there are ⌈K/N⌉·N in all, which fills the last round.
     """
     return ceil(Fraction(K, N))
 

@@ -12,11 +12,12 @@ from .theorems import laps
 
 
 def real_positions(K: int, N: int) -> list[int]:
-    """Return the positions of the K real datasets among the ⌈K/N⌉·N effective ones (Appendix E).
+    """Return where the K real datasets lie among all ⌈K/N⌉·N, real and virtual (Appendix E).
 
-    With b = K mod N, the first K - b datasets take the first positions. The other b are spread over
-    the last N positions, in steps of ⌊N/b⌋ and then of ⌈N/b⌉. So a worker holds at most
-    ⌈(N - Nr + 1) / ⌊N/b⌋⌉ of those b, which gives the computation cost M₁ of Theorem 5.
+    Positions count from 0. With b = K mod N, the first K - b datasets take the first positions. The
+    other b are spread over the last N positions, in steps of ⌊N/b⌋ and then of ⌈N/b⌉. So a worker
+    holds at most ⌈(N - Nr + 1) / ⌊N/b⌋⌉ of those b, which gives the computation cost M₁ of
+    Theorem 5.
 
     >>> real_positions(3, 6), real_positions(10, 6)
     ([0, 2, 4], [0, 1, 2, 3, 4, 5, 6, 7, 8, 10])

@@ -64,8 +64,9 @@ class AlignedProgram:
         """Return the least length of equal answers that this linear program allows, or infinity.
 
         The length is in units of one message, which may be cut into any number of pieces. The
-        construction adds rows to F that map chosen vectors of F's kernel to zero, and
-        `with_relations` lets those vectors be linearly dependent.
+        program counts how many vectors of F's kernel the rows added to F must map to zero, so that
+        every worker has enough to send. With `with_relations`, those vectors may be linearly
+        dependent, which can only shorten the answers.
         """
         _, _, t, _ = self._unknowns()
         equal = len(self.Z) * [1]

@@ -86,7 +86,7 @@ def _replace(path: str | os.PathLike[str], data: bytes) -> None:
     """Write `data` to the file at `path`, so that a failure leaves an existing file intact.
 
     The data go to a temporary file, which is then renamed. An existing file keeps its permissions,
-    and a read-only one is not replaced.
+    and a read-only one raises `PermissionError`.
     """
     target = Path(path).resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")

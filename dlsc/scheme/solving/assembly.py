@@ -95,8 +95,8 @@ def _unpackers(
 def _mixer(field: Field, rows: Array, F: Array) -> tuple[Array | None, float]:
     """Return the matrix X with X · rows = F, and the factor by which X amplifies rounding errors.
 
-    X is None if the rows are F already, and also if there is no such X; then the factor is
-    infinite.
+    If the rows are F already, the result is (None, 1). If there is no such X, it is
+    (None, infinity).
     """
     if np.array_equal(rows, F):
         return None, 1.0

@@ -159,14 +159,14 @@ def treatment(statement: str) -> list[str]:
 
 def report(runs: Sequence[Run]) -> bool:
     """Print a line for each statement, and then what went wrong. Return whether all is well."""
-    print(f"\n{'statement':13}{'verdict':13}{'chapters':22}how")
+    print(f"\n{'statement':13}{'verdict':13}{'chapters':25}how")
     verdicts = {}
     for statement in STATEMENTS:
         own = [run for run in runs if run.concerns(statement)]
         verdicts[statement] = verdict(statement, own)
         chapters = ", ".join(str(run.number) for run in own)
         how = ", ".join(treatment(statement)) if verdicts[statement] == PASSED else ""
-        print(f"{statement:13}{verdicts[statement]:13}{chapters:20}  {how}".rstrip())
+        print(f"{statement:13}{verdicts[statement]:13}{chapters:23}  {how}".rstrip())
 
     faults = []
     for run in runs:
